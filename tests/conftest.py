@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public instances, which the repository does not hold."""
+    folder = os.environ.get("UCDIVE_DATA")
+    if not folder or not Path(folder, "instances").is_dir():
+        pytest.skip("set UCDIVE_DATA to the folder of public instances")
+    return Path(folder).resolve()

@@ -1,0 +1,3 @@
+from ucdive.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Cases: immutable arrays, and the readers that validate them once."""

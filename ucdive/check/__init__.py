@@ -1,0 +1,1 @@
+"""The validator. It shares no code with the formulations or the search."""

@@ -1,0 +1,57 @@
+"""Writing files so that a full disk or a kill leaves the earlier version whole."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ucdive.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def require_writable(path: PathLike) -> None:
+    """Refuse an output path now, before the work that would be lost with it."""
+    target = Path(path).resolve()
+    if target.is_dir():
+        raise InputError(f"{path}: cannot write: it is a folder")
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: cannot write: the folder {target.parent} does not exist")
+    if not _is_stream(Path(path)) and not os.access(target.parent, os.W_OK):
+        raise InputError(f"{path}: cannot write: permission denied")
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path with the same name. It replaces `path` if the block succeeds."""
+    stream = _is_stream(Path(path))
+    target = Path(path) if stream else Path(path).resolve()
+    try:
+        with tempfile.TemporaryDirectory(
+            prefix=".ucdive-", dir=None if stream else target.parent
+        ) as folder:
+            scratch = Path(folder, target.name)
+            yield scratch
+            with scratch.open("rb+") as written:
+                if stream:
+                    with target.open("wb") as device:
+                        shutil.copyfileobj(written, device)
+                    return
+                os.fsync(written.fileno())
+            if target.is_file():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror or error}") from error
+
+
+def write_bytes(path: PathLike, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def _is_stream(path: Path) -> bool:
+    """Devices and pipes such as /dev/null are written to, never replaced."""
+    return path.is_char_device() or path.is_fifo()

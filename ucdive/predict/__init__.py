@@ -1,0 +1,1 @@
+"""Predictors: from a case to on-probabilities. They know nothing of solvers."""

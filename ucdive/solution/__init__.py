@@ -1,0 +1,1 @@
+"""Schedules and results, and their files."""
