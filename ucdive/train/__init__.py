@@ -1,0 +1,1 @@
+"""Fitting predictors to solved days. Only this subpackage imports torch and DGL."""
