@@ -1,0 +1,54 @@
+"""Turning masks of broken rules into sentences."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ucdive.arrays import Bools, Floats
+from ucdive.check.verdict import Violation
+
+TOLERANCE = 0.01  # MW or MWh, as in UnitCommitment.jl
+# A solution of the wrong case breaks rules by the million, and nobody reads that far.
+LISTED_PER_RULE = 200
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Adds violations by one kind of element to a shared list. Arrays are (elements, T)."""
+
+    found: list[Violation]
+    kind: str
+    names: Sequence[str]
+
+    def flag(self, rule: str, broken: Bools, words: str, *values: ArrayLike) -> None:
+        """Each {} in `words` takes the entry of one of `values` at the broken place."""
+        if not broken.any():
+            return
+        places = np.argwhere(broken)
+        arrays = [np.broadcast_to(value, broken.shape) for value in values]
+        for row, period in places[:LISTED_PER_RULE].tolist():
+            name = self.names[row]
+            what = words.format(*(_spell(array[row, period]) for array in arrays))
+            message = f"In period {period + 1}, {self.kind} '{name}' {what}."
+            self.found.append(Violation(rule, name, period + 1, message))
+        if (rest := len(places) - LISTED_PER_RULE) > 0:
+            message = f"The rule '{rule}' is broken {rest:,} more times."
+            self.found.append(Violation(rule, "", None, message))
+
+    def at_most(self, rule: str, value: Floats, limit: ArrayLike, words: str) -> None:
+        self.flag(rule, value - np.asarray(limit) > TOLERANCE, words, value, limit)
+
+    def at_least(self, rule: str, value: Floats, limit: ArrayLike, words: str) -> None:
+        self.flag(rule, np.asarray(limit) - value > TOLERANCE, words, value, limit)
+
+    def within(self, rule: str, value: Floats, low: ArrayLike, high: ArrayLike, words: str) -> None:
+        self.at_least(rule, value, low, words + ", below the minimum of {}")
+        self.at_most(rule, value, high, words + ", above the maximum of {}")
+
+
+def _spell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{round(float(value), 3) + 0.0:,.12g}"
+    return str(value)

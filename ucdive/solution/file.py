@@ -1,0 +1,125 @@
+"""The solution file: UnitCommitment.jl 0.4's keys, prices, and a block of our own."""
+
+import gzip
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import orjson
+
+from ucdive import __version__
+from ucdive.case.records import Case
+from ucdive.errors import InputError
+from ucdive.files import PathLike, write_bytes
+from ucdive.solution.accounts import derive
+from ucdive.solution.layout import BINDING, BLOCK, DECISIONS, DERIVED, PRICES, RESERVE, VERSION
+from ucdive.solution.result import Result
+from ucdive.solution.schedule import BindingLimits, Schedule
+from ucdive.solution.stored import Solution, StoredSolution
+
+_DIGITS = 8  # drops the solver's noise; thousands of rounded outputs still balance
+_FLEXIRAMP = (
+    "Up-flexiramp (MW)",
+    "Up-flexiramp shortfall (MW)",
+    "Down-flexiramp (MW)",
+    "Down-flexiramp shortfall (MW)",
+)
+
+
+def write_solution(result: Result, path: PathLike) -> None:
+    """Write JSON with one series to a line, gzipped if the name ends in .gz."""
+    if result.schedule is None:
+        raise InputError(f"{path}: cannot write: there is no schedule ({result.status})")
+    content = _dump(solution_document(result), b"") + b"\n"
+    if str(path).lower().endswith(".gz"):
+        content = gzip.compress(content, compresslevel=1, mtime=0)
+    write_bytes(path, content)
+
+
+def read_schedule(case: Case, solution: Solution) -> Schedule:
+    """The schedule in a solution file or document, unchecked."""
+    return StoredSolution(case, solution).schedule()
+
+
+def solution_document(result: Result) -> dict[str, Any]:
+    """The file's content for a result with a schedule. Its series are NumPy arrays."""
+    case, schedule, prices = result.case, result.schedule, result.prices
+    assert schedule is not None
+    document: dict[str, Any] = {BLOCK: _block(result)}
+    sources = [(DECISIONS, schedule), (DERIVED, derive(case, schedule)), (PRICES, prices)]
+    for layout, record in sources:
+        for series in layout:
+            # UnitCommitment.jl omits what a case lacks, but always has its reserve keys.
+            if record is not None and (series.names(case) or series.group == "reserves"):
+                document[series.key] = _rows(series.names(case), getattr(record, series.field))
+    names = np.array(case.units.names, dtype=object)
+    document[RESERVE] = {
+        name: _rows(names[eligible].tolist(), held[eligible])
+        for name, eligible, held in zip(
+            case.reserves.names, case.reserves.eligible, schedule.reserve, strict=True
+        )
+    }
+    document.update({key: {} for key in _FLEXIRAMP})
+    if prices is not None:
+        document[BINDING] = binding_records(case, prices.binding)
+    return document
+
+
+def binding_records(case: Case, binding: BindingLimits) -> list[dict[str, Any]]:
+    names = case.lines.names
+    return [
+        {
+            "Line": names[binding.line[k]],
+            "Outage": names[binding.outage[k]] if binding.outage[k] >= 0 else None,
+            "Period": int(binding.period[k]) + 1,
+            "Flow (MW)": round(float(binding.flow[k]), _DIGITS),
+            "Price ($/MWh)": round(float(binding.price[k]), _DIGITS),
+        }
+        for k in np.lexsort((binding.outage, binding.line, binding.period))
+    ]
+
+
+def rounded(values: np.ndarray) -> np.ndarray:
+    """Adding zero turns -0.0 into 0.0."""
+    return np.ascontiguousarray(values, dtype=float).round(_DIGITS) + 0.0
+
+
+def _block(result: Result) -> dict[str, Any]:
+    case, security = result.case, result.security
+    hours = case.units.initial_status * case.step_minutes / 60
+    return {
+        "Format version": VERSION,
+        "Written by": f"ucdive {__version__}",
+        "Status": result.status,
+        "Objective ($)": result.objective,
+        "Bound ($)": result.bound,
+        "Gap": result.gap,
+        "Seconds": result.seconds,
+        "Model": result.model,
+        "Security": {
+            "Contingencies": bool(security.contingencies),
+            "PTDF cutoff": security.ptdf_cutoff,
+            "LODF cutoff": security.lodf_cutoff,
+        },
+        "History": [
+            {"Seconds": seconds, "Cost ($)": cost, "Bound ($)": bound}
+            for seconds, cost, bound in result.history
+        ],
+        "Time step (min)": case.step_minutes,
+        "Initial status (h)": dict(zip(case.units.names, hours.tolist(), strict=True)),
+    }
+
+
+def _rows(names: Sequence[str], values: np.ndarray) -> dict[str, np.ndarray]:
+    return dict(zip(names, rounded(values), strict=True))
+
+
+def _dump(value: Any, indent: bytes) -> bytes:
+    inner = indent + b"  "
+    if isinstance(value, dict) and value:
+        items = [orjson.dumps(key) + b": " + _dump(item, inner) for key, item in value.items()]
+        return b"{\n" + inner + (b",\n" + inner).join(items) + b"\n" + indent + b"}"
+    if isinstance(value, list) and value:
+        items = [orjson.dumps(item, option=orjson.OPT_SERIALIZE_NUMPY) for item in value]
+        return b"[\n" + inner + (b",\n" + inner).join(items) + b"\n" + indent + b"]"
+    return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
