@@ -2,10 +2,45 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from scipy.sparse import csr_array
 
-from ucdive.arrays import Floats, Ints
+from ucdive.arrays import Bools, Floats, Ints
+from ucdive.model.builder import gather
 from ucdive.model.mip import Mip
+from ucdive.model.paths import PathCosts
+from ucdive.model.response import Response
+from ucdive.model.thermal import ThermalColumns
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """What a native formulation knows of itself. It lets the search price the units it has fixed.
+
+    Once the priced rows move into the objective, each unit is a shortest-path problem and every
+    other column stands alone between finite bounds.
+    """
+
+    response: Response
+    thermal: ThermalColumns
+    unit_columns: Bools  # columns that the paths account for
+    priced_rows: Bools  # ramps, storage and the rows that join units
+    defining_rows: Ints  # (G, T) the row that defines each output column
+    balance_rows: Ints  # (islands, T)
+    reserve_rows: Ints  # (R, T)
+    curtail: Ints  # (B, T) columns that are left out until their price calls for them
+    island: Ints  # (B,)
+
+    def path_costs(self, reduced_cost: Floats) -> PathCosts:
+        c = self.thermal
+        reserve = np.max(-gather(reduced_cost, c.reserve), axis=0, initial=0)
+        return self.response.costs(
+            -reduced_cost[c.power],
+            reserve,
+            reduced_cost[c.on],
+            reduced_cost[c.start],
+            reduced_cost[c.stop],
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,3 +56,8 @@ class Problem:
     # Net injection of bus b in period t: fixed_injection[b, t] + injection[t * B + b] @ x.
     injection: csr_array
     fixed_injection: Floats
+    structure: Structure | None = None  # None for a model that came from a file
+
+    def net_injection(self, x: Floats) -> Floats:
+        """(B, T)"""
+        return self.fixed_injection + (self.injection @ x).reshape(self.fixed_injection.T.shape).T

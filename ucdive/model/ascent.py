@@ -1,0 +1,92 @@
+"""A quick estimate of prices and commitments by Lagrangian ascent, without the network."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ucdive.arrays import Floats
+from ucdive.case.records import Case
+from ucdive.model.response import Response
+
+_STEPS = 36
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    on: Floats  # (G, T) probability
+    power: Floats  # (G, T) expected output
+    price: Floats  # (T,) $/MW per period
+    advantage: Floats  # (G, T) cost of the best plan that is off here, less the best that is on
+
+
+def price_guess(case: Case, response: Response | None = None) -> Guess:
+    """Move each period's price until the units' own best plans meet the load and the reserve."""
+    units = case.units
+    response = response or Response(units)
+    load = case.buses.load.sum(axis=0)
+    reserve = case.reserves.amount.sum(axis=0)
+    eligible = case.reserves.eligible.any(axis=0)[:, None]
+    cold = np.broadcast_to(units.startup_cost[:, -1:], units.min_power.shape)
+    zero = np.zeros(units.min_power.shape)
+
+    prices = np.stack([_merit_price(case, load + reserve), np.zeros(case.periods)])
+    scale = max(float(np.abs(prices[0]).mean()), 1e-6)
+    step = np.full(prices.shape, 0.04 * scale)
+    direction = np.zeros(prices.shape)
+    on, power, mean_prices, weights = zero.copy(), zero.copy(), np.zeros(prices.shape), 0.0
+    for count in range(_STEPS):
+        energy, spare = prices[0] + zero, prices[1] * eligible
+        plan = response.paths.graph(response.costs(energy, spare, units.min_cost, cold, zero))
+        running = plan.plans().on
+        output, ceiling = response.output(running, energy - spare)
+        short = np.stack(
+            [
+                load - output.sum(axis=0) - _other_supply(case, prices[0]),
+                reserve - ((ceiling - output) * eligible).sum(axis=0),
+            ]
+        )
+        weight = max(count - _STEPS // 3, 0)  # early plans are far off
+        on += weight * running
+        power += weight * output
+        mean_prices += weight * prices
+        weights += weight
+        # Steps grow while the shortage keeps its sign and shrink when it flips.
+        agree = np.sign(short) * direction
+        step *= np.where(agree > 0, 1.15, np.where(agree < 0, 0.6, 1.0))
+        direction = np.sign(short)
+        prices += step * direction
+        idle = prices[1] < 0
+        prices[1, idle], direction[1, idle] = 0, 0
+        prices[0] = np.minimum(prices[0], case.balance_penalty)
+
+    mean_prices /= weights
+    costs = response.costs(
+        mean_prices[0] + zero, mean_prices[1] * eligible, units.min_cost, cold, zero
+    )
+    if_off, if_on = np.minimum(response.paths.graph(costs).values_if(), 1e15)
+    advantage = if_off - if_on
+    # A plan is in doubt when a price change of a few per cent over a few hours would turn it.
+    doubt = 0.04 * scale * np.maximum(units.max_power, 1e-6) / case.step_hours
+    leaning = 0.5 + 0.5 * np.tanh(advantage / (2 * doubt))
+    return Guess((on / weights + leaning) / 2, power / weights, mean_prices[0], advantage)
+
+
+def _merit_price(case: Case, demand: Floats) -> Floats:
+    """(T,) the full-load average cost of the last unit needed."""
+    units, profiled = case.units, case.profiled
+    full_cost = units.min_cost + (units.segment_mw * units.segment_cost).sum(axis=2)
+    cost = np.vstack([full_cost / np.maximum(units.max_power, 1e-6), profiled.cost])
+    size = np.vstack([units.max_power, profiled.max_power])
+    if not len(cost):
+        return np.zeros(case.periods)
+    cost = np.where(size > 0, cost, 0)
+    order = np.argsort(cost, axis=0)
+    needed = (np.cumsum(np.take_along_axis(size, order, axis=0), axis=0) < demand).sum(axis=0)
+    last = np.minimum(needed, len(cost) - 1)
+    return np.take_along_axis(cost, order, axis=0)[last, np.arange(case.periods)]
+
+
+def _other_supply(case: Case, price: Floats) -> Floats:
+    profiled, flexible = case.profiled, case.flexible
+    supply = np.where(profiled.cost < price, profiled.max_power, profiled.min_power)
+    return supply.sum(axis=0) - (flexible.demand * (flexible.revenue > price)).sum(axis=0)

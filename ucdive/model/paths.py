@@ -1,0 +1,144 @@
+"""Each unit's cheapest on/off sequence, by dynamic programming over all units at once.
+
+A sequence is a path of runs, each holding one state from its origin to an end boundary. Origin 0
+is the run in progress before the horizon, and origin j > 0 begins in period j - 1. The end
+boundary e is the first period of the next run, or T for the end of the horizon.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ucdive.arrays import Bools, Floats
+from ucdive.case.records import Units
+from ucdive.model.envelope import Envelope, warm_start_saving
+
+OFF, ON = 0, 1
+
+
+@dataclass(frozen=True, eq=False)
+class PathCosts:
+    """(G, T) costs. The saving of a warm start is added by the search for paths."""
+
+    on: Floats  # of a period on
+    start: Floats  # of a start in this period
+    stop: Floats  # of a stop in this period
+    single: Floats  # extra, for a run of only this period
+
+
+@dataclass(frozen=True, eq=False)
+class Plans:
+    value: Floats  # (G,) cost of the best sequence; inf if the unit has none
+    on: Bools  # (G, T) that sequence
+
+
+class Paths:
+    """The sequences that obey minimum up and down times and the unit's envelope."""
+
+    def __init__(self, units: Units, limits: Envelope, *, warm_starts: bool = True) -> None:
+        self.limits = limits
+        self.count, self.periods = units.min_power.shape
+        self.was_on = units.initial_status > 0
+        lengths = np.arange(self.periods + 1)
+        # Cost of ending a run, by its length and, for the run in progress, by its end boundary.
+        self.by_length = _ending_costs(units, lengths[None, :], warm_starts)
+        self.by_end = _ending_costs(
+            units, np.abs(units.initial_status)[:, None] + lengths, warm_starts
+        )
+
+    def graph(
+        self, costs: PathCosts, on: Bools | bool = False, off: Bools | bool = False
+    ) -> "Graph":
+        """The paths under these costs, with further periods held on or off."""
+        return Graph(self, costs, self.limits.must_be_on | on, self.limits.must_be_off | off)
+
+    def nearest(self, on: Floats) -> Bools:
+        """The allowed sequences that agree best with on-probabilities."""
+        zero = np.zeros_like(on)
+        return self.graph(PathCosts(0.5 - on, zero, zero, zero)).plans().on
+
+
+class Graph:
+    """Arrays here are laid out (state, boundary or origin, unit), so that each step is a slice."""
+
+    def __init__(self, paths: Paths, costs: PathCosts, held_on: Bools, held_off: Bools) -> None:
+        self._paths = paths
+        periods, count = paths.periods, paths.count
+        self._single = costs.single.T
+        self._switch = np.zeros((2, periods + 1, count))
+        self._switch[OFF, :-1] = np.where(paths.limits.may_start, costs.start, np.inf).T
+        self._switch[ON, :-1] = np.where(paths.limits.may_stop, costs.stop, np.inf).T
+        self._spent = np.zeros((periods + 2, count))  # running cost before each origin
+        np.cumsum(costs.on.T, axis=0, out=self._spent[2:])
+        # A run may not cross a period that is held in the other state.
+        barred = np.stack([held_on.T, held_off.T]) * np.arange(2, periods + 2)[:, None]
+        self._first_origin = np.zeros((2, periods + 1, count), int)
+        np.maximum.accumulate(barred, axis=1, out=self._first_origin[:, 1:])
+        self._any_barred = self._first_origin.any(axis=2)
+        self._origins = np.arange(periods + 1)[:, None]
+
+        self._reach = np.full((2, periods + 2, count), np.inf)
+        self._reach[paths.was_on.astype(int), 0, np.arange(count)] = 0
+        self._parent = np.zeros((2, periods + 1, count), int)
+        units = np.arange(count)
+        for end in range(periods + 1):
+            for state in (OFF, ON):
+                total = self._runs(state, end)
+                total += self._reach[state, : end + 1]
+                best = self._parent[state, end] = total.argmin(axis=0)
+                self._reach[1 - state, end + 1] = total[best, units]
+
+    @property
+    def value(self) -> Floats:
+        return self._reach[:, -1].min(axis=0)
+
+    def plans(self) -> Plans:
+        periods, units = self._paths.periods, np.arange(self._paths.count)
+        state = 1 - self._reach[:, -1].argmin(axis=0)
+        origin = self._parent[state, periods, units]
+        on = np.empty((len(units), periods), bool)
+        for period in reversed(range(periods)):
+            on[:, period] = state
+            began = origin == period + 1
+            state = np.where(began, 1 - state, state)
+            origin = np.where(began, self._parent[state, period, units], origin)
+        return Plans(self.value, on)
+
+    def values_if(self) -> Floats:
+        """(2, G, T) the best value with a unit held off, and held on, in one period."""
+        periods = self._paths.periods
+        ahead = np.full_like(self._reach, np.inf)
+        ahead[:, -1] = 0
+        values = np.empty((2, periods, self._paths.count))
+        for end in range(periods, 0, -1):
+            for state in (OFF, ON):
+                total = self._runs(state, end)
+                total += ahead[1 - state, end + 1]
+                best = ahead[state, : end + 1]
+                np.minimum(best, total, out=best)
+                # So far `best` covers just the runs that reach this boundary or a later one.
+                values[state, end - 1] = (best + self._reach[state, : end + 1]).min(axis=0)
+        return values.transpose(0, 2, 1)
+
+    def _runs(self, state: int, end: int) -> Floats:
+        """(end + 1, G) the cost of a run from each origin to this boundary."""
+        cost = np.zeros((end + 1, self._paths.count))
+        if end < self._paths.periods:
+            cost[0] = self._paths.by_end[state, end]
+            cost[1:] = self._paths.by_length[state, end:0:-1]
+            if state == ON and end > 0:
+                cost[end] += self._single[end - 1]
+            cost += self._switch[state, end]
+        if state == ON:
+            cost += self._spent[end + 1]
+            cost -= self._spent[: end + 1]
+        if self._any_barred[state, end]:
+            np.putmask(cost, self._origins[: end + 1] < self._first_origin[state, end], np.inf)
+        return cost
+
+
+def _ending_costs(units: Units, length: np.ndarray, warm_starts: bool) -> Floats:
+    saving = warm_start_saving(units, length) * warm_starts
+    off = np.where(length >= units.min_down[:, None], -saving, np.inf)
+    on = np.where(length >= units.min_up[:, None], 0.0, np.inf)
+    return np.ascontiguousarray(np.stack([off.T, on.T]))

@@ -1,0 +1,53 @@
+"""How thermal units respond to prices when the ramps between periods on are set aside."""
+
+import numpy as np
+
+from ucdive.arrays import Bools, Floats
+from ucdive.case.records import Units
+from ucdive.model.envelope import Envelope, envelope, segments_below
+from ucdive.model.paths import PathCosts, Paths
+
+
+class Response:
+    def __init__(self, units: Units, limits: Envelope | None = None) -> None:
+        self.units = units
+        limits = limits or envelope(units)
+        self.paths = Paths(units, limits)
+        # A period on is of four kinds: within a run, its first, its last, or its only one.
+        both = np.minimum(limits.start_cap, limits.stop_cap)
+        caps = (units.max_power, limits.start_cap, limits.stop_cap, both)
+        # Laid out (kind, segment, unit, period), as sums over a short last axis are slow.
+        widths = np.stack([segments_below(units, cap) for cap in caps])
+        self._widths = np.ascontiguousarray(widths.transpose(0, 3, 1, 2))
+        self._slopes = np.ascontiguousarray(units.segment_cost.transpose(2, 0, 1))
+        both = np.minimum(limits.start_cap, limits.stop_headroom)
+        self._headroom = np.stack([units.max_power, limits.start_cap, limits.stop_headroom, both])
+
+    def costs(
+        self, energy: Floats, reserve: Floats, on: Floats, start: Floats, stop: Floats
+    ) -> PathCosts:
+        """Path costs at the best output, for (G, T) prices paid and costs of the three binaries.
+
+        The reserve price is not negative, so all headroom is sold and output displaces reserve.
+        """
+        margin = energy - reserve
+        loss = np.minimum(self._slopes - margin, 0)
+        kinds = np.einsum("kgt,skgt->sgt", loss, self._widths) - reserve * self._headroom
+        within, first, last, only = kinds
+        stop = stop.copy()
+        stop[:, 1:] += (last - within)[:, :-1]
+        return PathCosts(
+            on=on + within - margin * self.units.min_power,
+            start=start + first - within,
+            stop=stop,
+            single=only - first - last + within,
+        )
+
+    def output(self, on: Bools, margin: Floats) -> tuple[Floats, Floats]:
+        """(G, T) output and output plus headroom of these sequences at a price."""
+        before = np.hstack([self.paths.was_on[:, None], on[:, :-1]])
+        after = np.hstack([on[:, 1:], on[:, -1:]])
+        kind = (~before + 2 * ~after)[None]
+        above = np.einsum("kgt,skgt->sgt", (self._slopes < margin).astype(float), self._widths)
+        power = self.units.min_power + np.take_along_axis(above, kind, axis=0)[0]
+        return on * power, on * np.take_along_axis(self._headroom, kind, axis=0)[0]

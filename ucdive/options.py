@@ -1,0 +1,45 @@
+"""The settings of one solve."""
+
+import math
+import os
+from dataclasses import dataclass, field
+
+from ucdive.case.records import Security
+from ucdive.errors import InputError
+
+SOLVERS = ("auto", "scip", "highs")
+
+
+@dataclass(frozen=True)
+class Options:
+    model: str = "pi-gcn"  # pi-gcn, lp, none or the path of a model file
+    solver: str = "auto"
+    gap: float = 0.001
+    time_limit: float = 600.0
+    jobs: int | None = None  # None uses every core
+    security: Security = field(default_factory=Security)
+
+    def __post_init__(self) -> None:
+        if self.solver not in SOLVERS:
+            raise InputError(f"solver must be one of {', '.join(SOLVERS)}, not {self.solver!r}")
+        if not 0 <= self.gap <= 1:
+            raise InputError(f"gap must be a fraction from 0 to 1 (0.001 is 0.1%), not {self.gap}")
+        if not self.time_limit > 0:
+            raise InputError(f"time limit must be above 0 seconds, not {self.time_limit}")
+        if self.jobs is not None and self.jobs < 1:
+            raise InputError(f"jobs must be at least 1, not {self.jobs}")
+        require_cutoffs(self.security)
+
+    @property
+    def cores(self) -> int:
+        if self.jobs is not None:
+            return self.jobs
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
+
+
+def require_cutoffs(security: Security) -> None:
+    for name, cutoff in (("PTDF", security.ptdf_cutoff), ("LODF", security.lodf_cutoff)):
+        if not (math.isfinite(cutoff) and 0 <= cutoff <= 1):
+            raise InputError(f"the {name} cut-off must be from 0 to 1, not {cutoff}")
