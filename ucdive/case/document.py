@@ -80,9 +80,8 @@ def _check_size(text: str, source: str) -> None:
 def _syntax_fault(error: json.JSONDecodeError, start: int) -> str:
     text, at = error.doc, error.pos
     ahead = text[at : at + 30].partition("\n")[0].strip()
-    if not ahead or (error.msg.startswith("Unterminated") and "\n" not in text[at:].rstrip()):
-        if not text[at:].strip() or error.msg.startswith("Unterminated"):
-            return f"the JSON is cut short at line {error.lineno}"
+    if error.msg.startswith("Unterminated") or not _FIRST_CHARACTER.search(text, at):
+        return f"the JSON is cut short at line {error.lineno}"
     if ahead.startswith(("//", "/*", "#")):
         cause = "JSON has no comments"
     elif at == start:

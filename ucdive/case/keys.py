@@ -9,7 +9,17 @@ from ucdive.case.table import Table
 from ucdive.case.wording import closest, quoted
 from ucdive.errors import InputError
 
-JULIA = "UnitCommitment.jl models this: see the Julia back end (`ucdive export --help`)"
+FLEXIRAMP = (
+    "ucdive does not model flexiramp reserves; in Julia, UnitCommitment.jl does, "
+    "with its WanHob2016 formulation"
+)
+NON_SPINNING = "ucdive does not model non-spinning reserves"
+SCENARIOS = (
+    "ucdive does not model several scenarios; in Julia, UnitCommitment.jl does, "
+    "given one file for each"
+)
+# Keys for which 1, not 0, means that the feature is unused.
+_NEUTRAL_AT_ONE = ("Tap ratio (p.u.)", "Maximum parallel circuits")
 _MAX_UNKNOWN = 20
 
 
@@ -32,11 +42,12 @@ def check_keys(table: Table, keys: Keys) -> None:
         holders = [key in row for row in table.rows]
         if key in keys.refused:
             for row, entry in enumerate(table.rows):
-                if not is_blank(entry.get(key)):
+                value = entry.get(key)
+                if not (value in (None, 1) if key in _NEUTRAL_AT_ONE else is_blank(value)):
                     table.fail(row, key, f"is not supported: {keys.refused[key]}")
         elif key in keys.unused:
             table.warn(table.has(key), f"ignored {quoted(key)}, as UnitCommitment.jl does")
-        elif match := closest(str(key), keys.read):
+        elif match := closest(str(key), (*keys.read, *keys.unused, *keys.refused)):
             table.fail(holders.index(True), key, f"is not a key; did you mean {quoted(match)}?")
         elif (unknown := unknown + 1) > _MAX_UNKNOWN:
             raise InputError(
@@ -59,7 +70,8 @@ def _unmodelled(what: str, *keys: str) -> dict[str, str]:
 
 
 _AC = "AC power flow"
-_INVESTMENT = _unmodelled("investment", "Investment cost ($)")
+_INVESTMENT = _unmodelled("investment", "Investment cost ($)", "Maximum parallel circuits")
+_REACTIVE = _unmodelled(_AC, "Minimum reactive power (MVAr)", "Maximum reactive power (MVAr)")
 
 SECTIONS = Keys(
     read=(
@@ -75,7 +87,7 @@ SECTIONS = Keys(
     ),
     notes=("SOURCE", "LICENSE", "$schema"),
     refused={
-        **_unmodelled("several scenarios; give one deterministic case", "Scenarios"),
+        "Scenarios": SCENARIOS,
         **_unmodelled("virtual transactions", "Virtual transactions"),
         **_unmodelled("interface limits", "Interfaces"),
         **_unmodelled(_AC, "Shunt devices"),
@@ -93,12 +105,12 @@ PARAMETERS = Keys(
         "Scenario weight",
     ),
     notes=("Scenario name", "Base MVA", "Investment cost weight"),
-    unused=("Reserve shortfall penalty ($/MW)",),
+    unused=("Reserve shortfall penalty ($/MW)", "Flexiramp penalty ($/MW)"),
 )
 BUSES = Keys(
     read=("Load (MW)",),
-    notes=("Latitude", "Longitude"),
-    refused=_unmodelled(_AC, "Load (MVAr)"),
+    notes=("Latitude", "Longitude", "Bus type"),
+    refused=_unmodelled(_AC, "Load (MVAr)", "Minimum voltage (p.u.)", "Maximum voltage (p.u.)"),
 )
 THERMAL = Keys(
     read=(
@@ -124,12 +136,14 @@ THERMAL = Keys(
     unused=(
         "Maximum daily energy (MWh)",
         "Maximum daily starts",
-        "Provides spinning reserves?",
+        "Provides spinning reserves?",  # since format 0.3; before, it is read
         "Provides non-spinning reserves?",
         "Provides flexible capacity?",
     ),
     refused={
         **_INVESTMENT,
+        **_REACTIVE,
+        "Non-spinning reserve capacity (MW)": NON_SPINNING,
         **_unmodelled("shutdown costs", "Shutdown cost ($)"),
         **dict.fromkeys(
             ("Minimum power (MW)", "Maximum power (MW)", "Cost ($/MW)"),
@@ -142,6 +156,7 @@ PROFILED = Keys(
     read=("Bus", "Type", "Cost ($/MW)", "Minimum power (MW)", "Maximum power (MW)"),
     refused={
         **_INVESTMENT,
+        **_REACTIVE,
         **dict.fromkeys(THERMAL.read, "only thermal units have it"),
     },
 )
@@ -164,7 +179,7 @@ STORAGE = Keys(
         "Last period minimum level (MWh)",
         "Last period maximum level (MWh)",
     ),
-    refused=_INVESTMENT,
+    refused=_INVESTMENT | _REACTIVE | _unmodelled(_AC, "Apparent power limit (MVA)"),
 )
 FLEXIBLE = Keys(read=("Bus", "Revenue ($/MW)", "Demand (MW)"))
 LINES = Keys(
@@ -172,14 +187,30 @@ LINES = Keys(
         "Source bus",
         "Target bus",
         "Susceptance (S)",
+        "Reactance (p.u.)",
         "Normal flow limit (MW)",
         "Emergency flow limit (MW)",
         "Flow limit penalty ($/MW)",
     ),
-    notes=("Reactance (ohms)", "Reactance (p.u.)"),
-    refused=_INVESTMENT,
+    notes=("Reactance (ohms)",),
+    refused={
+        **_INVESTMENT,
+        **_unmodelled(
+            _AC,
+            "Resistance (p.u.)",
+            "Shunt conductance (p.u.)",
+            "Shunt susceptance (p.u.)",
+            "Tap ratio (p.u.)",
+            "Phase shift (rad)",
+            "Minimum angle difference (rad)",
+            "Maximum angle difference (rad)",
+        ),
+    },
 )
-RESERVES = Keys(read=("Type", "Amount (MW)", "Shortfall penalty ($/MW)"))
+RESERVES = Keys(
+    read=("Type", "Amount (MW)", "Shortfall penalty ($/MW)"),
+    refused=_unmodelled("nested reserves", "Parent"),
+)
 CONTINGENCIES = Keys(
     read=("Affected lines",),
     refused=_unmodelled("generator outages", "Affected generators", "Affected units"),

@@ -8,6 +8,7 @@ import numpy as np
 
 from ucdive.arrays import Bools, Floats, Ints
 from ucdive.case.document import load_document
+from ucdive.case.pglib import is_pglib, restate_pglib
 from ucdive.case.records import (
     Buses,
     Case,
@@ -38,6 +39,8 @@ def parse_case(document: dict[str, Any], source: str = "case") -> Case:
     """Turn a case's JSON object into a Case. `source` names it in messages."""
     if not isinstance(document, dict):
         raise InputError(f"{source}: expected a JSON object, found {quoted(document)}")
+    if is_pglib(document):
+        document = restate_pglib(document, source)
     sections = split_sections(document, source)
     bus_positions = sections.buses.positions()
 
@@ -76,7 +79,6 @@ def parse_case(document: dict[str, Any], source: str = "case") -> Case:
 
 
 def _balance_penalty(parameters: Table) -> Floats:
-    parameters.numbers("Scenario weight", 1, low=0)
     penalty = parameters.series("Power balance penalty ($/MW)", 1000)[0]
     hard = parameters.switches("Hard power balance?", 0)[0] == 1
     return np.where(hard | (penalty < 0), np.inf, penalty)
@@ -139,7 +141,17 @@ def _reserves(table: Table, units: Table) -> Reserves:
 
 def _lines(table: Table, source: Ints, target: Ints) -> Lines:
     table.refuse(source == target, "Target bus", 'must differ from "Source bus"')
-    susceptance = table.numbers("Susceptance (S)")
+    # Format 0.5 may give the reactance alone. Its resistance was refused, so this is exact.
+    derived = ~table.has("Susceptance (S)") & table.has("Reactance (p.u.)")
+    susceptance = np.empty(len(table))
+    susceptance[~derived] = table.select(~derived).numbers("Susceptance (S)")
+    by_reactance = table.select(derived)
+    reactance = by_reactance.numbers("Reactance (p.u.)")
+    by_reactance.refuse(np.abs(reactance) < 1e-12, "Reactance (p.u.)", "must not be 0")
+    susceptance[derived] = 1 / reactance
+    key = "Flow limit penalty ($/MW)"
+    penalty = table.series(key, 5000)
+    table.refuse(penalty < 0, key, "is negative: ucdive does not model hard flow limits")
     table.warn(susceptance == 0, '"Susceptance (S)" is 0, so no power flows there')
     return Lines(
         names=table.names,
@@ -148,7 +160,7 @@ def _lines(table: Table, source: Ints, target: Ints) -> Lines:
         susceptance=susceptance,
         normal_limit=table.series("Normal flow limit (MW)", np.inf, low=0),
         emergency_limit=table.series("Emergency flow limit (MW)", np.inf, low=0),
-        penalty=table.series("Flow limit penalty ($/MW)", 5000, low=0),
+        penalty=penalty,
     )
 
 

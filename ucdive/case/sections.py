@@ -49,6 +49,10 @@ def split_sections(document: dict[str, Any], source: str) -> Sections:
     _check_outline(document, source)
     parameters = Table(source, "", {"Parameters": document["Parameters"]}, 1)
     _check_version(parameters)
+    parameters.warn(
+        parameters.numbers("Scenario weight", 1, low=0) != 1,
+        'ignored "Scenario weight": this scenario is solved as if it were certain',
+    )
     if _has_old_reserve(document):
         document = _with_named_reserve(document, source)
         parameters.rows = [document["Parameters"]]
@@ -66,7 +70,7 @@ def split_sections(document: dict[str, Any], source: str) -> Sections:
         step_minutes,
         parameters,
         buses=table("Buses", "bus"),
-        thermal=generators.select(is_thermal, "unit"),
+        thermal=generators.select(is_thermal),
         profiled=generators.select([not thermal for thermal in is_thermal], "profiled unit"),
         storage=table("Storage units", "storage unit"),
         flexible=table("Price-sensitive loads", "price-sensitive load"),
@@ -76,7 +80,7 @@ def split_sections(document: dict[str, Any], source: str) -> Sections:
     )
     _rename(sections.lines)
     _rename(sections.contingencies)
-    _refuse_flexiramp(sections.reserves)
+    _check_reserve_types(sections.reserves)
     check_keys(sections.buses, keys.BUSES)
     check_keys(sections.thermal, keys.THERMAL)
     check_keys(sections.profiled, keys.PROFILED)
@@ -96,7 +100,7 @@ def _check_outline(document: dict[str, Any], source: str) -> None:
     if len(document) > 1 and all(
         isinstance(part, dict) and "Parameters" in part for part in document.values()
     ):
-        raise InputError(f"{source}: the file holds several scenarios; ucdive solves one at a time")
+        raise InputError(f"{source}: the file is not supported: {keys.SCENARIOS}")
     for name, content in document.items():
         if name in known.read:
             if not isinstance(content, dict) and not is_blank(content):
@@ -159,7 +163,8 @@ def _horizon(parameters: Table) -> tuple[int, int]:
 def _has_old_reserve(document: dict[str, Any]) -> bool:
     reserves = document.get("Reserves") or {}
     return any(
-        not isinstance(content, dict) and closest(str(name), [_OLD_AMOUNT])
+        not isinstance(content, dict)
+        and (closest(str(name), [_OLD_AMOUNT]) or "flexiramp" in str(name))
         for name, content in reserves.items()
     )
 
@@ -168,6 +173,8 @@ def _with_named_reserve(document: dict[str, Any], source: str) -> dict[str, Any]
     """Before format 0.3 there was one reserve, and a unit provided it unless it said otherwise."""
     old = Table(source, "", {"Reserves": document["Reserves"]}, 1)
     for key in old.rows[0]:
+        if "flexiramp" in str(key):
+            old.fail(0, key, f"is not supported: {keys.FLEXIRAMP}")
         if key != _OLD_AMOUNT:
             hint = suggestion(str(key), [_OLD_AMOUNT])
             old.fail(0, key, f"is not a reserve of formats 0.1 and 0.2{hint}")
@@ -202,10 +209,12 @@ def _types(table: Table, *allowed: str) -> list[str]:
     return kinds
 
 
-def _refuse_flexiramp(reserves: Table) -> None:
+def _check_reserve_types(reserves: Table) -> None:
     for row, kind in enumerate(reserves.values("Type", "")):
         if isinstance(kind, str) and "flexiramp" in kind.lower():
-            reserves.fail(row, "Type", f"is flexiramp, which ucdive does not model. {keys.JULIA}")
+            reserves.fail(row, "Type", f"is not supported: {keys.FLEXIRAMP}")
+        if isinstance(kind, str) and kind.lower() == "non-spinning":
+            reserves.fail(row, "Type", f"is not supported: {keys.NON_SPINNING}")
     _types(reserves, "spinning")
 
 

@@ -44,12 +44,12 @@ class Table:
     def positions(self) -> dict[str, int]:
         return {name: row for row, name in enumerate(self.names)}
 
-    def select(self, chosen: Sequence[bool], kind: str) -> "Table":
+    def select(self, chosen: Bools | Sequence[bool], kind: str = "") -> "Table":
         elements = dict(compress(zip(self.names, self.rows, strict=True), chosen))
-        return Table(self.source, kind, elements, self.periods)
+        return Table(self.source, kind or self.kind, elements, self.periods)
 
     def place(self, row: int) -> str:
-        return f"{self.source}: {self.kind} {quoted(self.names[row])}".replace(":  ", ": ")
+        return f"{self.source}: " + f"{self.kind} {quoted(self.names[row])}".lstrip()
 
     def fail(self, row: int, key: str, problem: str) -> NoReturn:
         raise InputError(f"{self.place(row)}: {quoted(key)} {problem}")

@@ -5,7 +5,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any
 
 _WIDTH = 60
@@ -54,6 +54,17 @@ def counted(count: int, noun: str) -> str:
 def named(noun: str, names: Sequence[str]) -> str:
     """As in `unit "g1"` or `units "g1" and "g2"`."""
     return f"{plural(noun, len(names))} {listing(names)}"
+
+
+def spans(periods: Sequence[int], shown: int = 4) -> str:
+    """Rising periods, counted from 0, as in `periods 1-3 and 7`."""
+    runs = [
+        [period + 1 for _, period in run]
+        for _, run in groupby(enumerate(periods), key=lambda pair: pair[1] - pair[0])
+    ]
+    parts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:shown]]
+    left_out = sum(map(len, runs[shown:]))
+    return f"{plural('period', len(periods))} {first_few(parts, len(parts) + left_out)}"
 
 
 def closest(word: str, choices: Iterable[str]) -> str | None:

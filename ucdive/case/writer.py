@@ -98,7 +98,9 @@ def _parameters(case: Case) -> Entry:
     penalty = np.where(hard, _PROHIBITIVE_PENALTY, case.balance_penalty)
     return {
         "Version": "0.4",
-        **({"Time horizon (min)": minutes} if minutes % 60 else {"Time horizon (h)": minutes // 60}),
+        **(
+            {"Time horizon (min)": minutes} if minutes % 60 else {"Time horizon (h)": minutes // 60}
+        ),
         "Time step (min)": case.step_minutes,
         "Power balance penalty ($/MW)": _series(penalty)[0],
         **({"Hard power balance?": _series(hard)[0]} if hard.any() else {}),

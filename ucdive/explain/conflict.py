@@ -1,0 +1,123 @@
+"""A search for a smallest set of rules that no schedule can keep.
+
+It lifts rules from the case, not rows from the model: a tight row mixes several rules, and an
+irreducible set of rows could not be told in the file's words. A rule is dropped only when HiGHS
+proves the rest still infeasible, so the set is a true conflict whenever time runs out.
+"""
+
+import time
+from collections.abc import Sequence
+from itertools import compress
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ucdive.arrays import Bools
+from ucdive.case.records import Case
+from ucdive.case.wording import listing, plural
+from ucdive.explain.phrases import when
+from ucdive.explain.rules import Rule, keeping, rules_of, without_costs
+from ucdive.model.mip import Mip
+from ucdive.model.tight import build_tight
+
+Part = tuple[Rule, Any]  # a rule, and an index into its mask
+
+
+def search_conflict(case: Case, seconds: float) -> list[str]:
+    search = _Search(case, seconds)
+    rules = list(search.kept)
+    search.shrink([[(rule, ...)] for rule in rules])
+    timed = [rule for rule in rules if rule.binds.ndim == 2]
+    # Late periods go first, which leaves the earliest conflict.
+    search.shrink([[(rule, np.s_[:, t]) for rule in timed] for t in reversed(range(case.periods))])
+    search.shrink([[(rule, row)] for rule in rules for row in range(len(rule.names))])
+    search.shrink(
+        [[(rule, tuple(cell))] for rule in timed for cell in np.argwhere(search.kept[rule])]
+    )
+    if not search.shrunk and not search.complete:
+        return ["no single rule is at fault, and no time was left to find those in conflict"]
+    kept = [_describe(rule, mask) for rule, mask in search.kept.items() if mask.any()]
+    verdict = (
+        "each is needed for the conflict"
+        if search.complete
+        else "time ran out before each was shown to be needed"
+    )
+    return [f"no schedule balances power and keeps all these rules; {verdict}:", *reversed(kept)]
+
+
+class _Search:
+    def __init__(self, case: Case, seconds: float) -> None:
+        self.deadline = time.monotonic() + seconds
+        self.trial_seconds = seconds / 5  # one hard trial must not use up the rest
+        self.case = without_costs(case)
+        self.kept = {rule: rule.binds for rule in rules_of(case)}
+        self.shrunk = False
+        self.complete = True
+
+    def shrink(self, candidates: Sequence[list[Part]]) -> None:
+        """Drop the candidates that the conflict does not need, many at a time where it can."""
+        candidates = [
+            parts for parts in candidates if any(self.kept[rule][at].any() for rule, at in parts)
+        ]
+        if len(candidates) > 1:  # all at once is pointless: with no rule there is no conflict
+            self._bisect(candidates)
+
+    def _bisect(self, candidates: Sequence[list[Part]]) -> None:
+        middle = len(candidates) // 2
+        for half in (candidates[:middle], candidates[middle:]):
+            if time.monotonic() >= self.deadline:
+                self.complete = False
+            elif not self._try_without(half) and len(half) > 1:
+                self._bisect(half)
+
+    def _try_without(self, candidates: Sequence[list[Part]]) -> bool:
+        trial = {rule: mask.copy() for rule, mask in self.kept.items()}
+        for parts in candidates:
+            for rule, at in parts:
+                trial[rule][at] = False
+        mip = build_tight(keeping(self.case, trial)).problem.mip
+        feasible = _is_feasible(mip, min(self.trial_seconds, self.deadline - time.monotonic()))
+        if feasible is None:
+            self.complete = False
+        elif not feasible:
+            self.kept, self.shrunk = trial, True
+        return feasible is False
+
+
+def _is_feasible(mip: Mip, seconds: float) -> bool | None:
+    """None if HiGHS cannot tell in time."""
+    if (mip.lower > mip.upper + 1e-9).any():
+        return False
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("time_limit", max(seconds, 1e-3))
+    rows, columns = mip.matrix.shape
+    highs.passModel(
+        columns,
+        rows,
+        mip.matrix.nnz,
+        highspy.MatrixFormat.kRowwise,
+        highspy.ObjSense.kMinimize,
+        0.0,
+        np.zeros(columns),
+        mip.lower,
+        mip.upper,
+        mip.row_lower,
+        mip.row_upper,
+        mip.matrix.indptr,
+        mip.matrix.indices,
+        mip.matrix.data,
+        mip.integer.astype(np.int32),
+    )
+    highs.run()
+    status = highspy.HighsModelStatus
+    answers = {status.kOptimal: True, status.kInfeasible: False}
+    return (answers | {status.kUnboundedOrInfeasible: False}).get(highs.getModelStatus())
+
+
+def _describe(rule: Rule, mask: Bools) -> str:
+    names = list(compress(rule.names, mask if mask.ndim == 1 else mask.any(axis=1)))
+    owners = f" of {plural(rule.kind, len(names))} {listing(names, 8)}" if rule.kind else ""
+    return rule.words + owners + (f" in {when(mask.any(axis=0))}" if mask.ndim == 2 else "")
