@@ -17,7 +17,7 @@ def check_grid(case: Case, schedule: Schedule, security: Security, found: list[V
     )
     injection = net_injection(case, schedule)
     _check_balance(case, injection, found)
-    _check_lines(case, schedule.overflow, injection, security, found)
+    check_lines(case, schedule.overflow, injection, security, found)
 
 
 def _check_balance(case: Case, injection: Floats, found: list[Violation]) -> None:
@@ -29,7 +29,7 @@ def _check_balance(case: Case, injection: Floats, found: list[Violation]) -> Non
     islands.flag("power balance", surplus < -TOLERANCE, "is short of {} MW", -surplus)
 
 
-def _check_lines(
+def check_lines(
     case: Case, overflow: Floats, injection: Floats, security: Security, found: list[Violation]
 ) -> None:
     lines = case.lines

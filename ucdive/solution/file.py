@@ -12,7 +12,16 @@ from ucdive.case.records import Case
 from ucdive.errors import InputError
 from ucdive.files import PathLike, write_bytes
 from ucdive.solution.accounts import derive
-from ucdive.solution.layout import BINDING, BLOCK, DECISIONS, DERIVED, PRICES, RESERVE, VERSION
+from ucdive.solution.layout import (
+    BINDING,
+    BLOCK,
+    DECISIONS,
+    DERIVED,
+    PRICES,
+    RESERVE,
+    VERSION,
+    initial_hours,
+)
 from ucdive.solution.result import Result
 from ucdive.solution.schedule import BindingLimits, Schedule
 from ucdive.solution.stored import Solution, StoredSolution
@@ -86,7 +95,6 @@ def rounded(values: np.ndarray) -> np.ndarray:
 
 def _block(result: Result) -> dict[str, Any]:
     case, security = result.case, result.security
-    hours = case.units.initial_status * case.step_minutes / 60
     return {
         "Format version": VERSION,
         "Written by": f"ucdive {__version__}",
@@ -106,7 +114,7 @@ def _block(result: Result) -> dict[str, Any]:
             for seconds, cost, bound in result.history
         ],
         "Time step (min)": case.step_minutes,
-        "Initial status (h)": dict(zip(case.units.names, hours.tolist(), strict=True)),
+        "Initial status (h)": initial_hours(case),
     }
 
 

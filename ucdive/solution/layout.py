@@ -66,3 +66,9 @@ BINDING = "Binding line limits"
 
 BLOCK = "ucdive"
 VERSION = 1
+
+
+def initial_hours(case: Case) -> dict[str, float]:
+    """Each unit's `Initial status (h)`, which the next day needs if the unit never switches."""
+    hours = case.units.initial_status * case.step_minutes / 60
+    return dict(zip(case.units.names, hours.tolist(), strict=True))

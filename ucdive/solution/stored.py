@@ -20,6 +20,7 @@ from ucdive.solution.layout import (
     RESERVE,
     VERSION,
     Series,
+    initial_hours,
 )
 from ucdive.solution.result import Milestone
 from ucdive.solution.schedule import BindingLimits, Prices, Schedule
@@ -92,6 +93,16 @@ class StoredSolution:
                 shape = (len(series.names(self.case)), self.case.periods)
                 arrays[series.field] = np.full(shape, np.nan)
         return Prices(binding=self._binding(), **arrays)
+
+    def other_start(self) -> str | None:
+        """A hint if the file was solved from another initial state than the case has."""
+        stated = (self._document.get(BLOCK) or {}).get("Initial status (h)")
+        if stated is None or stated == initial_hours(self.case):
+            return None
+        return (
+            "The file was solved from another initial state. "
+            "If it was solved with --after, pass the same here."
+        )
 
     def _only_scenario(self, document: Mapping[str, Any]) -> Mapping[str, Any]:
         scenarios = [
