@@ -20,7 +20,7 @@ class PowerFlow:
     def __init__(self, case: Case, security: Security) -> None:
         lines, count = case.lines, len(case.lines)
         self._security = security
-        self._outages = np.unique(case.contingencies.line) if security.contingencies else []
+        self._outages = np.unique(case.contingencies.line)
         slack = np.unique(case.buses.island, return_index=True)[1]
         self._free = np.delete(np.arange(len(case.buses)), slack)
         ends = (np.tile(np.arange(count), 2), np.concatenate([lines.source, lines.target]))
@@ -62,12 +62,12 @@ class PowerFlow:
         """
         peak, cause = floor.astype(float), np.full(flow.shape, -1)
         watched = np.flatnonzero(np.isfinite(floor).any(axis=1))
-        if not len(watched):
+        if not (len(watched) and self._security.contingencies):
             return peak, cause
         margin = (floor - np.abs(flow))[watched].min(axis=1)
         largest = np.abs(flow).max(axis=1)
         monitor = self._angle_to_flow[watched]
-        for block in _blocks(np.asarray(self._outages, dtype=np.int64), _BLOCK):
+        for block in _blocks(self._outages, _BLOCK):
             factor = self._outage_factors(monitor, block)
             rows, columns = np.nonzero(np.abs(factor) * largest[block] > margin[:, None])
             others = np.flatnonzero(watched[rows] != block[columns])
