@@ -1,0 +1,1 @@
+"""Many days of one grid: making them, solving them and storing their labels."""

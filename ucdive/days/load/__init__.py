@@ -1,0 +1,1 @@
+"""Reading load history from CSV files as operators publish them and people save them."""
