@@ -1,0 +1,93 @@
+"""The few line limits that a cheap dispatch has come close to."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ucdive.arrays import Floats, Ints
+from ucdive.case.records import Case, Security
+from ucdive.model.network import Network
+from ucdive.model.screen import screen
+from ucdive.predict.layers import Tensor, sum_by
+
+_LOADING = 0.95  # of a limit, from which it is watched
+_PER_SCREEN = 80  # new limits, the most exceeded first
+_PER_LINE = 3  # of them on one line
+
+
+@lru_cache(maxsize=1)
+def network_of(case: Case, security: Security) -> Network:
+    return Network(case, security)
+
+
+class Watch:
+    """M limits, each as `factors @ injection <= limit` in every period.
+
+    Output is (sources, T), of sources at the buses given.
+    """
+
+    def __init__(self, case: Case, security: Security, source_bus: Ints) -> None:
+        self._case, self._bus = case, source_bus
+        self._network = network_of(case, security)
+        self._keys: list[tuple[int, int, int]] = []
+        self.at_buses = np.zeros((0, len(case.buses)), np.float32)
+        self._refresh()
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def flows(self, output: Tensor) -> Tensor:
+        """(M, T) in the direction that each limit restricts."""
+        return self.at_sources @ output - self._drawn
+
+    def screen(self, output: Tensor) -> None:
+        """Also watch the limits that this output loads most."""
+        found = screen(self._network, self._injection(output), _LOADING)
+        known = set(self._keys)
+        new: list[tuple[int, int, int]] = []
+        taken = np.zeros(len(self._case.lines), int)
+        for line, outage, _, sign in found.keys[np.argsort(-found.excess, kind="stable")].tolist():
+            key = (line, outage, sign)
+            if key not in known and taken[line] < _PER_LINE and len(new) < _PER_SCREEN:
+                known.add(key)
+                new.append(key)
+                taken[line] += 1
+        if new:
+            rows = np.array([sign * self._network.factors(*where) for *where, sign in new])
+            self._keys += new
+            self.at_buses = np.vstack([self.at_buses, self._centred(rows)], dtype=np.float32)
+            self._refresh()
+
+    def base_flows(self, output: Tensor) -> Floats:
+        """(L, T) on every line, or zeros where no line has a limit."""
+        if not len(self._network.monitored):
+            return np.zeros(self._case.lines.normal_limit.shape)
+        return self._network.flows(self._injection(output))
+
+    def _refresh(self) -> None:
+        lines = self._case.lines
+        self.line, self.outage, self.sign = np.array(self._keys, np.int64).reshape(-1, 3).T
+        self.limit = np.where(
+            self.outage[:, None] < 0,
+            lines.normal_limit[self.line],
+            lines.emergency_limit[self.line],
+        )
+        self.at_sources = self.at_buses[:, self._bus]
+        self._drawn = self.at_buses @ self._case.buses.load.astype(np.float32)
+
+    def _injection(self, output: Tensor) -> Floats:
+        """Balanced at the loads: left to the slack bus, a mismatch would overload its lines."""
+        buses = self._case.buses
+        injection = sum_by(self._bus, len(buses), output) - buses.load
+        mismatch = sum_by(buses.island, buses.island.max() + 1, injection)
+        return injection - self._load_share()[:, None] * mismatch[buses.island]
+
+    def _centred(self, rows: Floats) -> Floats:
+        """Factors against each island's load, so that a line's price leaves the mean price be."""
+        island = self._case.buses.island
+        return rows - sum_by(island, island.max() + 1, (rows * self._load_share()).T)[island].T
+
+    def _load_share(self) -> Floats:
+        buses = self._case.buses
+        weight = np.maximum(buses.load.mean(axis=1), 1e-9)
+        return weight / np.bincount(buses.island, weight)[buses.island]
