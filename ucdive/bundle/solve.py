@@ -1,0 +1,48 @@
+"""What `solve` needs of bundles. Importing this module loads nothing heavy."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ucdive.files import PathLike
+
+if TYPE_CHECKING:
+    from ucdive.bundle.model import BundleModel
+    from ucdive.case.records import Case
+    from ucdive.clock import Clock
+
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+def is_bundle(path: PathLike) -> bool:
+    """By name, so that a broken bundle gets a bundle's error, or else by content."""
+    file = Path(path)
+    if file.suffix.lower() in (".h5", ".hdf5"):
+        return True
+    try:
+        if not file.is_file():  # reading would consume a pipe
+            return False
+        with file.open("rb") as stream:
+            return stream.read(len(_SIGNATURE)) == _SIGNATURE
+    except (OSError, ValueError):
+        return False
+
+
+def load_bundle(path: PathLike) -> tuple["Case", "BundleModel"]:
+    from ucdive.bundle.model import BundleModel
+    from ucdive.bundle.store import read_bundle
+
+    bundle = read_bundle(path)
+    return bundle.case, BundleModel(bundle)
+
+
+def load_through_julia(path: PathLike, clock: "Clock") -> tuple["Case", "BundleModel"]:
+    """UnitCommitment.jl's model of a case file. Julia's time counts against the clock."""
+    from ucdive.julia.session import require_julia
+
+    require_julia()
+
+    from ucdive.bundle.export import bundle_through_julia
+    from ucdive.bundle.model import BundleModel
+
+    bundle = bundle_through_julia(path, clock)
+    return bundle.case, BundleModel(bundle)

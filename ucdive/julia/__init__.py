@@ -1,0 +1,1 @@
+"""Finding, installing and calling Julia. Importing this never starts or downloads it."""
