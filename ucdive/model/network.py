@@ -1,7 +1,7 @@
 """DC line flows, before and after an outage, from one sparse factorisation."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array, hstack, vstack
@@ -148,3 +148,9 @@ class Network:
             f"{self._source}: Transmission lines: 'Susceptance (S)' leaves the flows "
             f"undetermined{when}: {cause if negative else 'the values differ too much in size'}"
         )
+
+
+@lru_cache(maxsize=1)
+def network_of(case: Case, security: Security) -> Network:
+    """The predictor and the search share one network, and so one factorisation."""
+    return Network(case, security)

@@ -5,7 +5,9 @@ is the run in progress before the horizon, and origin j > 0 begins in period j -
 boundary e is the first period of the next run, or T for the end of the horizon.
 """
 
+from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,16 +37,14 @@ class Plans:
 class Paths:
     """The sequences that obey minimum up and down times and the unit's envelope."""
 
-    def __init__(self, units: Units, limits: Envelope, *, warm_starts: bool = True) -> None:
+    def __init__(self, units: Units, limits: Envelope) -> None:
         self.limits = limits
         self.count, self.periods = units.min_power.shape
         self.was_on = units.initial_status > 0
         lengths = np.arange(self.periods + 1)
         # Cost of ending a run, by its length and, for the run in progress, by its end boundary.
-        self.by_length = _ending_costs(units, lengths[None, :], warm_starts)
-        self.by_end = _ending_costs(
-            units, np.abs(units.initial_status)[:, None] + lengths, warm_starts
-        )
+        self.by_length = _ending_costs(units, lengths[None, :])
+        self.by_end = _ending_costs(units, np.abs(units.initial_status)[:, None] + lengths)
 
     def graph(
         self, costs: PathCosts, on: Bools | bool = False, off: Bools | bool = False
@@ -52,10 +52,19 @@ class Paths:
         """The paths under these costs, with further periods held on or off."""
         return Graph(self, costs, self.limits.must_be_on | on, self.limits.must_be_off | off)
 
-    def nearest(self, on: Floats) -> Bools:
+    def nearest(
+        self, on: Floats, held_on: Bools | bool = False, off: Bools | bool = False
+    ) -> Bools:
         """The allowed sequences that agree best with on-probabilities."""
         zero = np.zeros_like(on)
-        return self.graph(PathCosts(0.5 - on, zero, zero, zero)).plans().on
+        return self._costless.graph(PathCosts(0.5 - on, zero, zero, zero), held_on, off).plans().on
+
+    @cached_property
+    def _costless(self) -> "Paths":
+        paths = copy(self)
+        paths.by_length = np.where(np.isinf(self.by_length), np.inf, 0)
+        paths.by_end = np.where(np.isinf(self.by_end), np.inf, 0)
+        return paths
 
 
 class Graph:
@@ -137,8 +146,8 @@ class Graph:
         return cost
 
 
-def _ending_costs(units: Units, length: np.ndarray, warm_starts: bool) -> Floats:
-    saving = warm_start_saving(units, length) * warm_starts
+def _ending_costs(units: Units, length: np.ndarray) -> Floats:
+    saving = warm_start_saving(units, length)
     off = np.where(length >= units.min_down[:, None], -saving, np.inf)
     on = np.where(length >= units.min_up[:, None], 0.0, np.inf)
     return np.ascontiguousarray(np.stack([off.T, on.T]))

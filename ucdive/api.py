@@ -1,0 +1,60 @@
+"""The public functions."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from ucdive.case.reader import read_case
+from ucdive.case.records import Case, Security
+from ucdive.check.verdict import Verdict
+from ucdive.clock import Clock
+from ucdive.errors import InputError
+from ucdive.files import PathLike
+from ucdive.options import Options, require_cutoffs
+from ucdive.solution.result import Result
+from ucdive.solver import solve_case
+
+
+def read(path: PathLike) -> Case:
+    """Read a case file. Raises `InputError`, naming the element and the cause, if it is bad."""
+    return read_case(path)
+
+
+def solve(
+    case: Case | PathLike,
+    *,
+    model: PathLike = "pi-gcn",
+    solver: str = "auto",
+    gap: float = 0.001,
+    time_limit: float = 600.0,
+    jobs: int | None = None,
+    contingencies: bool = True,
+    ptdf_cutoff: float = 0.0,
+    lodf_cutoff: float = 0.0,
+) -> Result:
+    """Find a checked schedule and a bound. The arguments are the options of `ucdive solve`."""
+    security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
+    options = Options(os.fspath(model), solver, gap, time_limit, jobs, security)
+    clock = Clock(time_limit)
+    return solve_case(case if isinstance(case, Case) else read(case), options, clock)
+
+
+def validate(
+    case: Case | PathLike,
+    solution: Result | PathLike | Mapping[str, Any],
+    *,
+    contingencies: bool = True,
+    ptdf_cutoff: float = 0.0,
+    lodf_cutoff: float = 0.0,
+) -> Verdict:
+    """Check a result, a solution file or its parsed JSON against every rule of the case."""
+    from ucdive.check.validator import check_schedule, check_solution
+
+    security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
+    require_cutoffs(security)
+    case = case if isinstance(case, Case) else read(case)
+    if not isinstance(solution, Result):
+        return check_solution(case, solution, security)
+    if solution.schedule is None:
+        raise InputError(f"{case.source}: a result that is {solution.status} has no schedule")
+    return check_schedule(case, solution.schedule, security)

@@ -1,0 +1,29 @@
+"""The messages between the search and its solver processes."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ucdive.arrays import Floats
+from ucdive.model.mip import Mip
+
+Ending = Literal["solved", "infeasible", "stopped", "failed"]
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    mip: Mip
+    solver: str  # scip or highs
+    gap: float
+    seconds: float
+    start: Floats | None = None
+    plain: bool = False  # leave the solver's settings at their defaults
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """News of a job. The last one has an ending."""
+
+    x: Floats | None = None
+    bound: float | None = None  # for the job's own MIP
+    ending: Ending | None = None
+    error: str = ""

@@ -1,0 +1,103 @@
+"""The line limits met so far, each a row: sign * flow - overflow <= cap."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ucdive.arrays import Floats, Ints
+from ucdive.model.builder import gather
+from ucdive.model.network import Network
+from ucdive.model.problem import Problem
+from ucdive.model.screen import screen
+
+TOLERANCE_MW = 1e-5
+
+
+class Limits:
+    """A limit's id is its position here, and never changes."""
+
+    def __init__(self, problem: Problem, network: Network) -> None:
+        self.problem = problem
+        self.network = network
+        self.keys: Ints = np.zeros((0, 4), int)  # line, outage, period, sign
+        self.cap: Floats = np.zeros(0)
+        self._ids: dict[tuple[int, ...], int] = {}
+        self._factors: dict[tuple[int, int], Floats] = {}
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def register(self, keys: Ints) -> Ints:
+        known = len(self._ids)
+        ids = np.array([self._ids.setdefault(tuple(k), len(self._ids)) for k in keys.tolist()], int)
+        fresh, first = np.unique(ids, return_index=True)
+        new = keys[first[fresh >= known]]
+        self.keys = np.concatenate([self.keys, new])
+        self.cap = np.concatenate([self.cap, self.caps(new)])
+        return ids
+
+    def caps(self, keys: Ints) -> Floats:
+        line, outage, period, _ = keys.T
+        lines = self.network.lines
+        return np.where(
+            outage < 0, lines.normal_limit[line, period], lines.emergency_limit[line, period]
+        )
+
+    def overflow(self, ids: Ints) -> Ints:
+        return self.problem.overflow[self.keys[ids, 0], self.keys[ids, 2]]
+
+    def broken(self, x: Floats, per_period: int | None = None) -> Ints:
+        """The limits that x exceeds by more than its overflow, the worst of each line first."""
+        found = screen(self.network, self.problem.net_injection(x))
+        line, _, period, _ = found.keys.T
+        excess = found.excess - gather(x, self.problem.overflow[line, period])
+        order = np.lexsort((-excess, period))
+        order = order[excess[order] > TOLERANCE_MW]
+        if per_period is not None:
+            place = line[order] * self.problem.on.shape[1] + period[order]
+            order = order[np.sort(np.unique(place, return_index=True)[1])]
+            rank = np.arange(len(order)) - np.searchsorted(period[order], period[order])
+            order = order[rank < per_period]
+        return self.register(found.keys[order])
+
+    def loaded(self, x: Floats, loading: float) -> Ints:
+        """The limits whose flow under x is above this share of them."""
+        return self.register(screen(self.network, self.problem.net_injection(x), loading).keys)
+
+    def with_overflow(self, x: Floats) -> Floats:
+        """A copy of x whose overflow columns cover its flows."""
+        found = screen(self.network, self.problem.net_injection(x))
+        columns = self.problem.overflow[found.keys[:, 0], found.keys[:, 2]]
+        real = (columns >= 0) & (found.excess > TOLERANCE_MW)
+        x = x.copy()
+        np.maximum.at(x, columns[real], found.excess[real])
+        return x
+
+    def by_period(self, ids: Ints) -> Iterator[tuple[int, Ints, Floats]]:
+        """Yield a period, the positions in `ids` of its limits, and their signed (n, B) factors."""
+        keys = self.keys[ids]
+        for period in np.unique(keys[:, 2]).tolist():
+            at = np.flatnonzero(keys[:, 2] == period)
+            factors = np.array([self._pair(line, out) for line, out in keys[at, :2].tolist()])
+            yield period, at, factors * keys[at, 3:]
+
+    def flows(self, ids: Ints, x: Floats) -> Floats:
+        """Each limit's flow, positive in the direction that it limits."""
+        injection = self.problem.net_injection(x)
+        flows = np.zeros(len(ids))
+        for period, at, factors in self.by_period(ids):
+            flows[at] = factors @ injection[:, period]
+        return flows
+
+    def congestion(self, ids: Ints, price: Floats) -> Floats:
+        """(B, T) what the limits charge, at these prices, for injecting one MW."""
+        charge = np.zeros(self.problem.fixed_injection.shape)
+        paid = price != 0
+        for period, at, factors in self.by_period(ids[paid]):
+            charge[:, period] = price[paid][at] @ factors
+        return charge
+
+    def _pair(self, line: int, outage: int) -> Floats:
+        if (line, outage) not in self._factors:
+            self._factors[line, outage] = self.network.factors(line, outage)
+        return self._factors[line, outage]

@@ -1,0 +1,43 @@
+"""Prices from the duals of a dispatch."""
+
+import numpy as np
+
+from ucdive.arrays import Floats
+from ucdive.case.records import Case
+from ucdive.model.builder import gather
+from ucdive.search.limits import Limits
+from ucdive.search.lp import Point
+from ucdive.solution.schedule import BindingLimits, Prices
+
+
+def native_prices(case: Case, limits: Limits, dispatch: Point) -> Prices:
+    structure = limits.problem.structure
+    assert structure
+    energy = dispatch.row_dual[structure.balance_rows][structure.island]
+    reserve = gather(dispatch.row_dual, structure.reserve_rows)
+    lmp = energy - limits.congestion(dispatch.limit_ids, dispatch.limit_price)
+    return assemble_prices(case, limits, dispatch, lmp, reserve)
+
+
+def assemble_prices(
+    case: Case, limits: Limits, dispatch: Point, lmp: Floats, reserve: Floats
+) -> Prices:
+    """`lmp` (B, T) and `reserve` (R, T) are duals, in $/MW per period."""
+    # One more MW of load, or of reserve, could always be left unserved at its penalty.
+    lmp = np.where(case.buses.load >= 0, np.minimum(lmp, case.balance_penalty), lmp)
+    reserve = np.clip(reserve, 0, case.reserves.penalty)
+    island = case.buses.island
+    energy = lmp[np.unique(island, return_index=True)[1][island]]
+    priced = dispatch.limit_price > 1e-7
+    ids = dispatch.limit_ids[priced]
+    line, outage, period, sign = limits.keys[ids].T
+    hours = case.step_hours
+    flow = sign * limits.flows(ids, dispatch.x)
+    return Prices(
+        lmp=lmp / hours,
+        energy=energy / hours,
+        congestion=(lmp - energy) / hours,
+        reserve=reserve / hours,
+        flow=limits.network.flows(limits.problem.net_injection(dispatch.x)),
+        binding=BindingLimits(line, outage, period, flow, dispatch.limit_price[priced] / hours),
+    )

@@ -1,0 +1,81 @@
+"""The LP dive: round the fractional units, largest first, and let the LP answer each step."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ucdive.arrays import Bools, Floats
+from ucdive.search.lp import LpFailure, Point
+from ucdive.search.reduce import Infeasible
+from ucdive.search.relaxation import Relaxation
+from ucdive.search.state import WHOLE, State
+from ucdive.search.submodel import Fixing
+
+
+def dive(
+    relaxation: Relaxation, node: Fixing, point: Point, between: Callable[[], None], source: str
+) -> None:
+    """Offer the schedule that the dive ends in, unless it passes the best cost on the way."""
+    state = relaxation.state
+    while (open_ := state.fractional(point.x)).any():
+        on = state.commitment(point.x)
+        stake = (np.minimum(on, 1 - on) * open_).sum(axis=1) * np.maximum(state.size, 1e-6)
+        order = np.argsort(-stake)[: np.count_nonzero(open_.any(axis=1))]
+        # Units of like weight go together, so that large systems take few steps.
+        batch = order[: 1 + len(order) // 12]
+        chosen = np.zeros_like(open_)
+        chosen[batch] = True
+        held = relaxation.guess.overruled_by(node)
+        outcomes = []
+        for plan in _roundings(state, on, chosen, held):
+            child = node.overruled_by(Fixing.of(plan, chosen & (open_ | (plan != (on > 0.5)))))
+            try:
+                cost = relaxation.trial(child).objective
+            except (Infeasible, LpFailure):
+                continue
+            outcomes.append((cost, len(outcomes), child))
+            if cost - point.objective < 0.03 * state.ledger.gap * abs(cost):
+                break
+        if not outcomes:
+            return
+        node = min(outcomes)[2]
+        try:
+            point = relaxation.secure(node, cutoff=state.ledger.cost)
+        except (Infeasible, LpFailure):
+            return
+        if point.objective >= state.ledger.cost:
+            return
+        between()
+    state.dispatch(point.x, point, source)
+
+
+def round_up(state: State, point: Point, source: str) -> None:
+    """Offer the schedule that runs every unit the LP uses at all. Quick, and seldom infeasible."""
+    on = state.commitment(point.x)
+    state.dispatch(with_plan(state, state.paths.nearest(_lean(on, 0.0))), point, source)
+
+
+def with_plan(state: State, plan: Bools) -> Floats:
+    """A point that has these commitments and leaves the other whole numbers open."""
+    columns = state.problem.on
+    x = np.full(len(state.problem.mip.cost), 0.5)
+    x[columns[columns >= 0]] = plan[columns >= 0]
+    return x
+
+
+def _roundings(state: State, on: Floats, chosen: Bools, held: Fixing) -> list[Bools]:
+    """Distinct allowed plans for the chosen units: nearest, up and down."""
+    plans: list[Bools] = []
+    for threshold in (0.5, 0.0, 1.0):
+        plan = state.paths.nearest(_lean(on, threshold), held.on, held.off) & chosen
+        if not any((plan == other).all() for other in plans):
+            plans.append(plan)
+    return plans
+
+
+def _lean(on: Floats, threshold: float) -> Floats:
+    """Weights that favour on above the threshold, and insist on the side being rounded to."""
+    if threshold == 0.5:
+        return on
+    above = on > np.clip(threshold, WHOLE, 1 - WHOLE)
+    return np.where(above, 100, 0.0) if threshold < 0.5 else np.where(above, 1.0, -100)

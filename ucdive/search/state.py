@@ -1,0 +1,119 @@
+"""What every part of the search shares, and the dispatch that turns commitments into schedules."""
+
+import numpy as np
+
+from ucdive.arrays import Bools, Floats, Ints
+from ucdive.case.records import Units
+from ucdive.clock import Clock, OutOfTime
+from ucdive.model.builder import gather
+from ucdive.model.envelope import envelope
+from ucdive.model.network import Network
+from ucdive.model.paths import Paths
+from ucdive.model.problem import Problem
+from ucdive.search.ledger import Candidate, Ledger
+from ucdive.search.limits import Limits
+from ucdive.search.lp import Lp, LpFailure, Point
+from ucdive.search.pricing import price, worth_curtailing
+from ucdive.search.reduce import Infeasible
+from ucdive.search.submodel import Fixing, Submodel
+
+LIMITS_PER_PERIOD = 10  # per round; the worst few usually cure the rest
+WHOLE = 1e-6  # distance from an integer that counts as none
+NO_SHORTAGE_MW = 1e-6
+
+
+class State:
+    def __init__(self, problem: Problem, units: Units, network: Network, ledger: Ledger) -> None:
+        self.problem, self.ledger = problem, ledger
+        structure = problem.structure
+        self.paths = structure.response.paths if structure else Paths(units, envelope(units))
+        self.size: Floats = units.max_power.max(axis=1)  # for ranking units
+        self.bus = units.bus
+        self.clock: Clock = ledger.clock
+        self.limits = Limits(problem, network)
+        self.needed: Ints = np.zeros(0, int)  # limits that some schedule or the root has met
+        self.curtailed: Bools = np.zeros(problem.fixed_injection.shape, bool)
+        self._tried: set[int] = set()
+
+    def commitment(self, x: Floats) -> Floats:
+        """(G, T); a unit without columns always runs."""
+        return gather(x, self.problem.on, absent=1.0)
+
+    def fractional(self, x: Floats) -> Bools:
+        on = self.commitment(x)
+        return np.abs(on - np.round(on)) > WHOLE
+
+    def remember(self, point: Point) -> None:
+        """Keep the limits and curtailments that a good point needed, for later models."""
+        self.needed = np.union1d(self.needed, point.limit_ids[point.tight_limits])
+        if self.problem.structure:
+            self.curtailed |= gather(point.x, self.problem.structure.curtail) > 0
+
+    def offer_as_is(self, x: Floats, source: str) -> None:
+        """Offer a point that obeys every row, and let it pay for the line limits it breaks."""
+        mip = self.problem.mip
+        if (np.abs(x - np.round(x))[mip.integer] > WHOLE).any():
+            return
+        if mip.offset + mip.cost @ x < self.ledger.cost:
+            x = self.limits.with_overflow(x)
+            if self.problem.structure or not len(self.limits.broken(x)):
+                self.ledger.offer(Candidate(float(mip.offset + mip.cost @ x), x, None), source)
+
+    def dispatch(self, x: Floats, start: Point | None, source: str) -> None:
+        """Fix x's whole-number values, find their best secure dispatch, and offer it."""
+        mip = self.problem.mip
+        rounded = np.round(x)
+        fixed = mip.integer & (np.abs(x - rounded) <= 1e-4)
+        key = hash(np.where(fixed, rounded + 0.0, 0.5)[mip.integer].tobytes())
+        if key in self._tried:
+            return
+        self._tried.add(key)
+        try:
+            point = self._redispatch(fixed, rounded, start)
+        except (Infeasible, LpFailure):
+            return
+        if point is None:
+            return
+        if (np.abs(point.x - np.round(point.x))[mip.integer] > WHOLE).any():
+            return
+        self.remember(point)
+        x = self.limits.with_overflow(np.clip(point.x, mip.lower, mip.upper))
+        self.ledger.offer(Candidate(float(mip.offset + mip.cost @ x), x, point), source)
+
+    def _redispatch(self, fixed: Bools, values: Floats, start: Point | None) -> Point | None:
+        problem, ids = self.problem, self.needed
+        curtailable: Bools | None = self.curtailed if problem.structure else None
+        if start is not None:
+            ids = np.union1d(ids, start.limit_ids[start.tight_limits])
+        while True:
+            lower, upper = Fixing.none(problem).bounds(problem, curtailable)
+            lower[fixed] = np.maximum(lower[fixed], values[fixed])
+            upper[fixed] = np.minimum(upper[fixed], values[fixed])
+            model = Submodel(self.limits, lower, upper)
+            lp = Lp(model, ids, self.clock, start, elastic=curtailable is not None)
+            point = self._secure(lp)
+            if curtailable is None:
+                return point
+            start, ids = point, point.limit_ids
+            pricing = price(self.limits, point)
+            wanted = worth_curtailing(pricing, curtailable)
+            if not wanted.any() and point.shortage <= NO_SHORTAGE_MW:
+                return point
+            if (
+                point.objective - pricing.curtail_gain[~curtailable].clip(0).sum()
+                > self.ledger.cost
+            ):
+                self.remember(point)
+                return None
+            curtailable = curtailable | wanted if wanted.any() else None
+
+    def _secure(self, lp: Lp) -> Point:
+        point = lp.solve()
+        try:
+            while lp.add_limits(self.limits.broken(point.x, LIMITS_PER_PERIOD)):
+                point = lp.solve()
+        except OutOfTime:
+            if point.shortage <= NO_SHORTAGE_MW:
+                self.offer_as_is(point.x, "unfinished dispatch")
+            raise
+        return point

@@ -1,0 +1,168 @@
+"""One solve from end to end: predict, search, check."""
+
+import logging
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ucdive.arrays import Floats
+from ucdive.case.records import Case, Security
+from ucdive.check.validator import check_schedule
+from ucdive.check.verdict import Verdict
+from ucdive.clock import Clock, OutOfTime
+from ucdive.model.ascent import price_guess
+from ucdive.model.idling import keep_idle_units_on
+from ucdive.model.network import network_of
+from ucdive.model.problem import Problem
+from ucdive.model.tight import Formulation, build_tight
+from ucdive.options import Options
+from ucdive.predict.prediction import Prediction
+from ucdive.search.algorithm1 import Hint
+from ucdive.search.crew import Crew
+from ucdive.search.driver import Search
+from ucdive.search.ledger import Ledger, allowance
+from ucdive.search.limits import Limits
+from ucdive.search.lp import Point
+from ucdive.search.plain import solve_plainly
+from ucdive.search.prices import native_prices
+from ucdive.search.state import State
+from ucdive.solution.result import Result, Status
+from ucdive.solution.schedule import Prices, Schedule
+
+log = logging.getLogger(__name__)
+
+
+class Model(Protocol):
+    """A problem that can read its own solutions: a native formulation or an exported model."""
+
+    @property
+    def problem(self) -> Problem: ...
+
+    def schedule(self, x: Floats) -> Schedule: ...
+
+    def check(self, x: Floats, security: Security) -> Verdict:
+        """The last word on a candidate, with its true cost."""
+
+    def prices(self, dispatch: Point, limits: Limits) -> Prices | None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class _Native:
+    case: Case
+    formulation: Formulation
+
+    @property
+    def problem(self) -> Problem:
+        return self.formulation.problem
+
+    def schedule(self, x: Floats) -> Schedule:
+        return self.formulation.schedule(x)
+
+    def check(self, x: Floats, security: Security) -> Verdict:
+        return check_schedule(self.case, self.schedule(x), security)
+
+    def prices(self, dispatch: Point, limits: Limits) -> Prices:
+        return native_prices(self.case, limits, dispatch)
+
+
+def solve_case(case: Case, options: Options, clock: Clock | None = None) -> Result:
+    clock = clock or Clock(options.time_limit)
+    formulation = build_tight(case if options.model == "none" else keep_idle_units_on(case))
+    return solve_model(case, _Native(case, formulation), options, clock)
+
+
+def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Result:
+    ledger = Ledger(clock, options.gap)
+    clock.reserved = _time_to_finish(case, clock.limit)
+    state = State(model.problem, case.units, network_of(case, options.security), ledger)
+    crew = Crew(state)
+    name = options.model
+    try:
+        if name == "none":
+            solve_plainly(state, crew, options)
+        else:
+            prediction = _predict(case, model.problem, options)
+            name = prediction.name
+            Search(state, crew, options, _hint(prediction, state)).run()
+    except OutOfTime:
+        log.info("interrupted" if clock.interrupted else "the time limit is reached")
+        with suppress(OutOfTime):
+            crew.salvage()
+    finally:
+        crew.pool.close()
+        network_of.cache_clear()
+    return _conclude(case, model, state, options, name)
+
+
+def _predict(case: Case, problem: Problem, options: Options) -> Prediction:
+    if options.model != "lp":
+        from ucdive.predict.load import load_predictor
+
+        prediction = load_predictor(options.model)(case, options.security)
+        if prediction is not None:
+            return prediction
+    on = price_guess(case, problem.structure.response if problem.structure else None).on
+    return Prediction("lp", on, np.maximum(on, 1 - on))
+
+
+def _hint(prediction: Prediction, state: State) -> Hint:
+    """Keep what the search can use. A predicted limit must be one that the case really has."""
+    keys, network = np.zeros((0, 4), int), state.limits.network
+    if (given := prediction.limits) is not None:
+        keys = np.stack([given.line, given.outage, given.period, given.sign], axis=1).astype(int)
+        line, outage, period, sign = keys.T
+        real = np.isin(line, network.monitored) & np.isin(outage, [-1, *network.outages])
+        keys = keys[real & (period >= 0) & (period < prediction.on.shape[1]) & (np.abs(sign) == 1)]
+        keys = keys[np.isfinite(state.limits.caps(keys))]
+    on = np.clip(np.nan_to_num(prediction.on, nan=0.5), 0, 1)
+    return Hint(on, np.nan_to_num(prediction.accuracy), keys)
+
+
+def _time_to_finish(case: Case, limit: float) -> float:
+    """Seconds to keep back for the check and the files, which grow with the grid."""
+    cells = (len(case.buses) + len(case.lines) + len(case.units)) * case.periods
+    pairs = (
+        np.isfinite(case.lines.emergency_limit).any() * len(case.contingencies) * len(case.buses)
+    )
+    return float(min(2e-6 * cells + 6e-8 * pairs, 0.5 * limit))
+
+
+def _conclude(case: Case, model: Model, state: State, options: Options, name: str) -> Result:
+    ledger, security = state.ledger, options.security
+    bound = ledger.bound if math.isfinite(ledger.bound) else None
+    for candidate in ledger.candidates:
+        verdict = model.check(candidate.x, security)
+        if not verdict.valid:
+            log.warning("the validator rejected a schedule: %s", verdict.violations[0].message)
+            continue
+        cost = verdict.cost
+        if bound is not None and bound > cost + allowance(cost, 1e-6):
+            log.warning("a solver's bound lies above a checked schedule, so no bound is reported")
+            bound = None
+        gap = None
+        if bound is not None:
+            bound = min(bound, cost)
+            gap = 0.0 if cost - bound <= 1e-6 else (cost - bound) / max(abs(cost), 1e-9)
+        proven = bound is not None and cost - bound <= allowance(cost, options.gap)
+        prices = candidate.dispatch and model.prices(candidate.dispatch, state.limits)
+        if candidate.dispatch is None:
+            log.warning("there was no time to price this schedule, so it has no prices")
+        status: Status = "optimal" if proven else "feasible"
+        seconds, history = state.clock.elapsed, tuple(ledger.history)
+        schedule = model.schedule(candidate.x)
+        return Result(
+            status, cost, bound, gap, seconds, name, case, security, schedule, prices, history
+        )
+
+    reasons: tuple[str, ...] = ()
+    status = "infeasible" if ledger.bound == math.inf else "no_solution"
+    if status == "infeasible":
+        from ucdive.explain import explain_infeasibility
+
+        reasons = explain_infeasibility(case, min(state.clock.left, 60))
+    return Result(
+        status, None, bound, None, state.clock.elapsed, name, case, security, reasons=reasons
+    )
