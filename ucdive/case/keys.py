@@ -9,15 +9,9 @@ from ucdive.case.table import Table
 from ucdive.case.wording import closest, quoted
 from ucdive.errors import InputError
 
-FLEXIRAMP = (
-    "ucdive does not model flexiramp reserves; in Julia, UnitCommitment.jl does, "
-    "with its WanHob2016 formulation"
-)
+FLEXIRAMP = "flexiramp reserves need the Julia back end: `ucdive solve CASE --backend julia`"
 NON_SPINNING = "ucdive does not model non-spinning reserves"
-SCENARIOS = (
-    "ucdive does not model several scenarios; in Julia, UnitCommitment.jl does, "
-    "given one file for each"
-)
+SCENARIOS = "ucdive does not model several scenarios; give it one at a time"
 # Keys for which 1, not 0, means that the feature is unused.
 _NEUTRAL_AT_ONE = ("Tap ratio (p.u.)", "Maximum parallel circuits")
 _MAX_UNKNOWN = 20

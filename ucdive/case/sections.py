@@ -13,6 +13,7 @@ from ucdive.errors import InputError
 
 NEWEST_VERSION = (0, 5)
 MAX_PERIODS = 10_000
+MAX_POINTS = 1_000  # of one cost curve, or one list of start-up delays
 MAX_NUMBERS = 50_000_000  # in a case's arrays, once constants are spread over the periods
 
 # Format 0.5: the new name of each key whose meaning stayed the same.
@@ -103,7 +104,7 @@ def _check_outline(document: dict[str, Any], source: str) -> None:
         raise InputError(f"{source}: the file is not supported: {keys.SCENARIOS}")
     for name, content in document.items():
         if name in known.read:
-            if not isinstance(content, dict) and not is_blank(content):
+            if not isinstance(content, dict | None) and content != []:
                 raise InputError(
                     f"{source}: {quoted(name)} must be an object, but is {quoted(content)}"
                 )
@@ -174,7 +175,7 @@ def _with_named_reserve(document: dict[str, Any], source: str) -> dict[str, Any]
     old = Table(source, "", {"Reserves": document["Reserves"]}, 1)
     for key in old.rows[0]:
         if "flexiramp" in str(key):
-            old.fail(0, key, f"is not supported: {keys.FLEXIRAMP}")
+            old.fail(0, key, f"is not supported: in format 0.3 or later, {keys.FLEXIRAMP}")
         if key != _OLD_AMOUNT:
             hint = suggestion(str(key), [_OLD_AMOUNT])
             old.fail(0, key, f"is not a reserve of formats 0.1 and 0.2{hint}")
@@ -233,7 +234,11 @@ def _check_numbers(sections: Sections, source: str) -> None:
 
     def longest(key: str) -> int:
         lists = sections.thermal.values(key, None)
-        return max((len(entry) for entry in lists if isinstance(entry, LISTS)), default=0)
+        lengths = [len(entry) if isinstance(entry, LISTS) else 0 for entry in lists]
+        if (most := max(lengths, default=0)) > MAX_POINTS:
+            problem = f"has {most:,} points; the limit is {MAX_POINTS:,}"
+            sections.thermal.fail(lengths.index(most), key, problem)
+        return most
 
     units = len(sections.thermal)
     series = (

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import chain, compress
 from numbers import Real
 from typing import Any, NoReturn
+from unicodedata import normalize
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from ucdive.errors import InputError
 LARGEST = 1e12
 LISTS = (list, tuple, np.ndarray)
 REQUIRED: Any = object()
+
+Mask = Bools | np.bool_ | Sequence[bool]  # NumPy types any(axis=...) as perhaps a scalar
 
 log = logging.getLogger(__name__)
 
@@ -54,8 +57,9 @@ class Table:
     def fail(self, row: int, key: str, problem: str) -> NoReturn:
         raise InputError(f"{self.place(row)}: {quoted(key)} {problem}")
 
-    def refuse(self, wrong: Bools, key: str, problem: str, values: Floats | None = None) -> None:
+    def refuse(self, wrong: Mask, key: str, problem: str, values: Floats | None = None) -> None:
         """Fail at the first true entry of an (elements,) or (elements, T) array."""
+        wrong = np.asarray(wrong)
         if not wrong.any():
             return
         at = np.unravel_index(wrong.argmax(), wrong.shape)
@@ -63,9 +67,9 @@ class Table:
         varies = wrong.ndim == 2 and not wrong[at[0]].all()
         self.fail(int(at[0]), key, problem + found + (f" in period {at[1] + 1}" if varies else ""))
 
-    def warn(self, affected: Bools | Sequence[bool], message: str) -> None:
+    def warn(self, affected: Mask, message: str) -> None:
         """One warning for all affected elements."""
-        if names := list(compress(self.names, affected)):
+        if names := list(compress(self.names, np.asarray(affected))):
             where = named(self.kind, names) if self.kind else quoted(names[0])
             log.warning(f"{self.source}: {where}: {message}")
 
@@ -146,7 +150,7 @@ class Table:
         if unlimited:
             numbers[huge] = np.inf
         else:
-            self.refuse(huge, key, f"must be no larger than {LARGEST:g}", numbers)
+            self.refuse(huge, key, f"must be finite, up to {LARGEST:g} in size", numbers)
         return numbers
 
     def switches(self, key: str, default: int) -> Ints:
@@ -179,9 +183,13 @@ class Table:
             name = str(name)
         if not isinstance(name, str):
             self.fail(row, key, f"must name a {kind}, but is {quoted(name)}")
-        if name not in positions:
-            self.fail(row, key, f"names unknown {kind} {quoted(name)}{suggestion(name, positions)}")
-        return positions[name]
+        if name in positions:
+            return positions[name]
+        # An accent can be part of its letter or follow it. Nobody can see which.
+        for spelling in (normalize("NFC", name), normalize("NFD", name)):
+            if spelling in positions:
+                return positions[spelling]
+        self.fail(row, key, f"names unknown {kind} {quoted(name)}{suggestion(name, positions)}")
 
     def _check_length(self, row: int, key: str, series: Sequence[Any] | np.ndarray) -> None:
         if len(series) != self.periods:

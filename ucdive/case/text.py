@@ -41,15 +41,18 @@ def read_text(path: PathLike) -> str:
 
 def read_bytes(path: PathLike) -> bytes:
     """The content of a file, decompressed if it is gzip."""
+    chunks: list[bytes] = []
     try:
         with Path(path).open("rb") as file:
             if Path(path).stat().st_size > MAX_BYTES:
                 raise _too_large(str(path), "the file")
-            content = file.read(MAX_BYTES + 1)  # a pipe has no size to ask for
+            while chunk := file.read(_CHUNK):  # a pipe has no size to ask for
+                chunks.append(chunk)
+                if sum(map(len, chunks)) > MAX_BYTES:
+                    raise _too_large(str(path), "the file")
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
-    if len(content) > MAX_BYTES:
-        raise _too_large(str(path), "the file")
+    content = b"".join(chunks)
     for _ in range(2):  # a download can be compressed a second time on its way
         if content.startswith(_GZIP):
             content = _decompress(content, str(path))

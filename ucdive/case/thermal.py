@@ -126,10 +126,12 @@ def _duration(table: Table, key: str, per_hour: int) -> Ints:
 def _startup_categories(table: Table, per_hour: int, min_down: Ints) -> tuple[Ints, Floats]:
     hours = table.ragged(_DELAYS, [1], low=0)
     costs = table.ragged(_START_COSTS, [0])
-    for row, (hour, cost) in enumerate(zip(hours, costs, strict=True)):
-        if len(hour) != len(cost):
+    for row, (hour, prices) in enumerate(zip(hours, costs, strict=True)):
+        if len(hour) != len(prices):
             table.fail(
-                row, _START_COSTS, f"has length {len(cost)}, but {quoted(_DELAYS)} has {len(hour)}"
+                row,
+                _START_COSTS,
+                f"has length {len(prices)}, but {quoted(_DELAYS)} has {len(hour)}",
             )
     count = max([1, *map(len, hours)])
     last = np.array([len(hour) - 1 for hour in hours], dtype=np.int64)[:, None]

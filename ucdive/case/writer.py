@@ -109,7 +109,7 @@ def _parameters(case: Case) -> Entry:
 
 def _thermal(case: Case) -> dict[str, Entry]:
     units = case.units
-    used = units.segment_mw.any(axis=1)
+    used = units.segment_mw.max(axis=1) > 0
     categories = np.diff(units.startup_delay, axis=1, prepend=0) > 0
 
     def curves(start: Floats, steps: Floats) -> list[Any]:

@@ -7,7 +7,7 @@ proves the rest still infeasible, so the set is a true conflict whenever time ru
 
 import time
 from collections.abc import Sequence
-from itertools import compress
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -20,6 +20,7 @@ from ucdive.explain.phrases import when
 from ucdive.explain.rules import Rule, keeping, rules_of, without_costs
 from ucdive.model.mip import Mip
 from ucdive.model.tight import build_tight
+from ucdive.search.engines.highs import load
 
 Part = tuple[Rule, Any]  # a rule, and an index into its mask
 
@@ -89,28 +90,8 @@ def _is_feasible(mip: Mip, seconds: float) -> bool | None:
     """None if HiGHS cannot tell in time."""
     if (mip.lower > mip.upper + 1e-9).any():
         return False
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("threads", 1)
+    highs = load(replace(mip, cost=np.zeros_like(mip.cost)), relax=False)
     highs.setOptionValue("time_limit", max(seconds, 1e-3))
-    rows, columns = mip.matrix.shape
-    highs.passModel(
-        columns,
-        rows,
-        mip.matrix.nnz,
-        highspy.MatrixFormat.kRowwise,
-        highspy.ObjSense.kMinimize,
-        0.0,
-        np.zeros(columns),
-        mip.lower,
-        mip.upper,
-        mip.row_lower,
-        mip.row_upper,
-        mip.matrix.indptr,
-        mip.matrix.indices,
-        mip.matrix.data,
-        mip.integer.astype(np.int32),
-    )
     highs.run()
     status = highspy.HighsModelStatus
     answers = {status.kOptimal: True, status.kInfeasible: False}
@@ -118,6 +99,6 @@ def _is_feasible(mip: Mip, seconds: float) -> bool | None:
 
 
 def _describe(rule: Rule, mask: Bools) -> str:
-    names = list(compress(rule.names, mask if mask.ndim == 1 else mask.any(axis=1)))
+    names = [rule.names[row] for row in np.unique(mask.nonzero()[0])]
     owners = f" of {plural(rule.kind, len(names))} {listing(names, 8)}" if rule.kind else ""
     return rule.words + owners + (f" in {when(mask.any(axis=0))}" if mask.ndim == 2 else "")

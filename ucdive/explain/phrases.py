@@ -13,7 +13,7 @@ def amount(value: float) -> str:
     return f"{value + 0.0:,.4f}".rstrip("0").rstrip(".")
 
 
-def when(periods: Bools) -> str:
+def when(periods: Bools | np.bool_) -> str:
     return spans(np.flatnonzero(periods).tolist())
 
 
