@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from ucdive.bundle.solve import is_bundle
 from ucdive.case.reader import read_case
 from ucdive.case.records import Case, Security
 from ucdive.check.verdict import Verdict
@@ -13,10 +14,14 @@ from ucdive.files import PathLike
 from ucdive.options import Options, require_cutoffs
 from ucdive.solution.result import Result
 from ucdive.solver import solve_case
+from ucdive.source import Source, solve_source
 
 
 def read(path: PathLike) -> Case:
     """Read a case file. Raises `InputError`, naming the element and the cause, if it is bad."""
+    if is_bundle(path):
+        # A Case cannot hold the exported rows, and solving without them would be wrong.
+        raise InputError(f"{path}: this is a bundle; pass its path to `solve` or `validate`")
     return read_case(path)
 
 
@@ -36,7 +41,9 @@ def solve(
     security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
     options = Options(os.fspath(model), solver, gap, time_limit, jobs, security)
     clock = Clock(time_limit)
-    return solve_case(case if isinstance(case, Case) else read(case), options, clock)
+    if isinstance(case, Case):
+        return solve_case(case, options, clock)
+    return solve_source(Source(case), options, clock)
 
 
 def validate(
@@ -48,11 +55,13 @@ def validate(
     lodf_cutoff: float = 0.0,
 ) -> Verdict:
     """Check a result, a solution file or its parsed JSON against every rule of the case."""
+    from ucdive.bundle.case import read_bundle_case
     from ucdive.check.validator import check_schedule, check_solution
 
     security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
     require_cutoffs(security)
-    case = case if isinstance(case, Case) else read(case)
+    if not isinstance(case, Case):
+        case = read_bundle_case(case) if is_bundle(case) else read_case(case)
     if not isinstance(solution, Result):
         return check_solution(case, solution, security)
     if solution.schedule is None:

@@ -32,9 +32,9 @@ class Clock:
             raise OutOfTime
 
     @contextmanager
-    def catching_signals(self) -> Iterator[None]:
+    def catching_signals(self, *, enabled: bool = True) -> Iterator[None]:
         """Let Ctrl-C and a polite kill end the search, not the program."""
-        if threading.current_thread() is not threading.main_thread():
+        if not enabled or threading.current_thread() is not threading.main_thread():
             yield
             return
 

@@ -1,0 +1,97 @@
+"""`ucdive solve`: find a checked schedule and a bound."""
+
+import click
+
+from ucdive.cli._options import FRACTION, after_options, security_options
+
+
+@click.command("solve")
+@click.argument("cases", metavar="CASE...", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="FILE", help="Solution file; a folder for several cases.")
+@click.option(
+    "--model",
+    default="pi-gcn",
+    show_default=True,
+    metavar="pi-gcn|lp|none|FILE",
+    help="What predicts the commitments. lp needs no learning; none is the plain solver.",
+)
+@click.option(
+    "--solver",
+    type=click.Choice(["auto", "scip", "highs"]),
+    default="auto",
+    show_default=True,
+    help="The engine of every MIP. auto takes each where it is faster.",
+)
+@click.option(
+    "--gap", type=FRACTION, default=0.001, show_default=True, help="Stop at this proven gap."
+)
+@click.option(
+    "--time-limit",
+    type=float,
+    default=600,
+    show_default=True,
+    metavar="SECONDS",
+    help="For the whole command, or for each of several cases.",
+)
+@click.option("--jobs", type=click.IntRange(min=1), help="Cores to use.  [default: all]")
+@security_options
+@after_options
+@click.option(
+    "--backend",
+    type=click.Choice(["python", "julia"]),
+    default="python",
+    show_default=True,
+    help="julia solves the model that UnitCommitment.jl builds.",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Solve the cases on a Dask cluster.")
+@click.option("--csv", "tables", metavar="DIR", help="Also write the schedule and prices as CSV.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each case.")
+def command(
+    cases: tuple[str, ...],
+    output: str | None,
+    model: str,
+    solver: str,
+    gap: float,
+    time_limit: float,
+    jobs: int | None,
+    contingencies: bool,
+    ptdf_cutoff: float,
+    lodf_cutoff: float,
+    after: str | None,
+    after_hour: float | None,
+    backend: str,
+    scheduler: str | None,
+    tables: str | None,
+    as_json: bool,
+) -> None:
+    """Find a checked, N-1 secure schedule with a proven gap.
+
+    CASE is a case file or a bundle; several, or a folder, are solved side by side. Ctrl-C and
+    the time limit keep the best schedule so far. Exits with 0 if there is a schedule, 1 if there
+    is none and 2 for bad input.
+    """
+    from pathlib import Path
+
+    from ucdive.clock import Clock
+
+    clock = Clock(time_limit)
+    several = len(cases) > 1 or scheduler is not None or Path(cases[0]).is_dir()
+    if several and (after or tables or backend != "python"):
+        raise click.UsageError("--after, --csv and --backend julia take a single case")
+    if after_hour is not None and after is None:
+        raise click.UsageError("--after-hour needs --after")
+
+    with clock.catching_signals(enabled=not several):
+        from ucdive.case.records import Security
+        from ucdive.cli._solving import solve_one, solve_several
+        from ucdive.options import Options
+        from ucdive.source import Source
+
+        security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
+        options = Options(model, solver, gap, time_limit, jobs, security)
+        if several:
+            code = solve_several(cases, output, options, scheduler, as_json)
+        else:
+            source = Source(cases[0], backend, after, after_hour)
+            code = solve_one(source, output, tables, options, clock, as_json)
+    raise SystemExit(code)

@@ -1,0 +1,47 @@
+"""Solving whatever a path holds: a case file, natively or through Julia, or a bundle."""
+
+from dataclasses import dataclass
+
+from ucdive.bundle.solve import is_bundle, load_bundle, load_through_julia
+from ucdive.case.reader import read_case
+from ucdive.clock import Clock, OutOfTime
+from ucdive.errors import InputError
+from ucdive.files import PathLike
+from ucdive.options import Options
+from ucdive.solution.result import Result
+from ucdive.solver import solve_case, solve_model
+
+
+@dataclass(frozen=True)
+class Source:
+    path: PathLike
+    backend: str = "python"
+    after: PathLike | None = None  # the solution that sets the initial state
+    after_hour: float | None = None
+
+
+def solve_source(source: Source, options: Options, clock: Clock) -> Result:
+    bundled = is_bundle(source.path)
+    if not bundled and source.backend == "python":
+        case = read_case(source.path)
+        if source.after is not None:
+            from ucdive.solution.carry import carry_over
+
+            case = carry_over(case, source.after, source.after_hour)
+        return solve_case(case, options, clock)
+
+    if source.after is not None:
+        raise InputError(
+            f"{source.path}: --after cannot change an exported model, "
+            "whose rows already hold the initial state"
+        )
+    try:
+        case, model = (
+            load_bundle(source.path) if bundled else load_through_julia(source.path, clock)
+        )
+    except OutOfTime:
+        case = read_case(source.path)
+        return Result(
+            "no_solution", None, None, None, clock.elapsed, options.model, case, options.security
+        )
+    return solve_model(case, model, options, clock)
