@@ -37,7 +37,7 @@ def run_on_cluster(
                 running[client.submit(function, task, pure=False)] = task
             if not running:
                 return
-            with suppress(TimeoutError, CancelledError):
+            with client.as_current(), suppress(TimeoutError, CancelledError):
                 wait(list(running), timeout=_LOOK_SECONDS, return_when="FIRST_COMPLETED")
             for future in [future for future in running if future.done()]:
                 try:

@@ -11,7 +11,9 @@ log = logging.getLogger(__name__)
 
 def read_dates(table: Table, spelt: dict[str, Row], order: str | None) -> dict[str, dt.date]:
     """`spelt` maps each distinct spelling to the first row that has it."""
-    readings = {o: _reading(spelt, o) for o in ([order] if order else ["mdy", "dmy", "ymd"])}
+    named_months = any(letter.isalpha() for letter in next(iter(spelt)))  # as in 13-Jan-23
+    orders = [order] if order else ["dmy"] if named_months else ["mdy", "dmy", "ymd"]
+    readings = {o: _reading(spelt, o) for o in orders}
     whole = {o: dates for o, dates in readings.items() if len(dates) == len(spelt)}
     if not whole:
         best = max(readings, key=lambda o: len(readings[o]))

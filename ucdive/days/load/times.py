@@ -86,9 +86,10 @@ def _is_ending(table: Table, columns: TimeColumns, layout: Layout, day: Ints, mi
         return False
     if says(header, _ENDING) or says(table.title, "(?:hour|interval)[- ]ending"):
         return True
-    if is_eia_api(table) or ((minute == DAY).any() and not (minute == 0).any()):
-        return True
     moments = np.unique(day * DAY + minute)
+    says_24 = (minute == DAY).any() and not (minute == 0).any() and moments[0] % DAY != 0
+    if is_eia_api(table) or says_24:
+        return True
     if len(moments) > 1 and moments[-1] % DAY == 0 and moments[0] % DAY == moments[1] - moments[0]:
         log.warning(
             "%s: the stamps run from just after midnight to midnight, so they are read as the "

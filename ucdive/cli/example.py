@@ -1,0 +1,23 @@
+"""`ucdive example`"""
+
+from pathlib import Path
+
+import click
+
+_FILES = {"pegase1354": "pegase1354.json.gz", "small": "small.json.gz", "load": "load.csv"}
+
+
+@click.command()
+@click.argument("name", type=click.Choice(list(_FILES)), default="pegase1354")
+@click.option("-o", "--output", required=True, metavar="FILE", help="The file to write.")
+def command(name: str, output: str) -> None:
+    """Write a bundled example.
+
+    \b
+    pegase1354  the 1,354-bus PEGASE network with invented units (the default)
+    small       a 24-bus case that solves at once
+    load        five weeks of invented hourly load, for `ucdive generate`
+    """
+    from ucdive.grids.copy import copy_as
+
+    copy_as(Path(__file__).parents[1] / "examples" / _FILES[name], output)

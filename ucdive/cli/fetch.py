@@ -1,0 +1,26 @@
+"""`ucdive fetch`"""
+
+import click
+
+
+@click.command()
+@click.argument("name")
+@click.option("-o", "--output", metavar="FILE", help="Also copy the case here.")
+@click.option("--timeout", type=float, default=60.0, show_default=True, metavar="SECONDS")
+@click.option("--refresh", is_flag=True, help="Download it even if it is in the cache.")
+def command(name: str, output: str | None, timeout: float, refresh: bool) -> None:
+    """Download a UnitCommitment.jl benchmark case and print its path.
+
+    NAME is like matpower/case1354pegase/2017-02-01. UCDIVE_CACHE sets the cache folder and
+    UCDIVE_INSTANCES_URL the server.
+    """
+    from ucdive.files import require_writable
+    from ucdive.grids.copy import copy_as
+    from ucdive.grids.fetch import fetch
+
+    if output is not None:
+        require_writable(output)
+    path = fetch(name, timeout, refresh)
+    if output is not None:
+        copy_as(path, output)
+    click.echo(output or path)

@@ -1,0 +1,1 @@
+"""Where cases come from: MATPOWER files and the public benchmark collection."""
