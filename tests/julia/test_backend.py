@@ -11,7 +11,7 @@ import ucdive
 from ucdive.bundle.solve import load_through_julia
 from ucdive.bundle.store import read_bundle
 from ucdive.cli import main
-from ucdive.clock import Clock
+from ucdive.clock import Clock, OutOfTime
 
 
 @pytest.fixture(autouse=True)
@@ -101,7 +101,7 @@ def test_flexiramp_reaches_julia_with_the_formulation_that_models_it(stand_in):
     job = stand_in()[1]
     assert job["ramping"] == "WanHob2016"
     assert job["document"]["Reserves"]["flex"]["Type"] == "flexiramp"
-    assert len(ucdive.read("flex.h5").reserves) == 0
+    assert len(read_bundle("flex.h5").case.reserves) == 0
     assert "can use no other" in run("export", case, "--ramping", "ArrCon2000").output
     assert "use --backend julia" in run("export", case, "--backend", "python").output
 
@@ -142,5 +142,5 @@ def test_a_failing_case_does_not_stop_the_others(stand_in):
 
 
 def test_the_time_limit_covers_julia(stand_in):
-    with pytest.raises(ucdive.InputError, match="time limit ran out"):
+    with pytest.raises(OutOfTime):
         load_through_julia(write("case.json", with_unit("hangs")), Clock(0.3))

@@ -85,7 +85,7 @@ def find_by_name(case: Case, names: Sequence[str]) -> Columns:
         if family.name == "is_on" and (table < 0).any():
             # UnitCommitment.jl gives a must-run unit no column, so it uses up no name either.
             table = _without_must_run(
-                case, table, look_up(family, ~case.units.must_run.all(axis=1))
+                case, table, look_up(family, np.logical_not(case.units.must_run.all(axis=1)))
             )
         columns[family.name] = family.shaped(case, table)
     return columns

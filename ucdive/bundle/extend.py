@@ -10,6 +10,9 @@ from scipy import sparse
 from ucdive.arrays import Floats, Ints
 from ucdive.bundle.names import NamedMip, distinct
 
+# The row among the new ones, the column and the coefficient, broadcast together.
+Term = tuple[Ints, Ints, ArrayLike]
+
 
 def add_columns(
     model: NamedMip, names: Sequence[str], lower: ArrayLike, upper: ArrayLike, cost: ArrayLike = 0
@@ -33,11 +36,10 @@ def add_columns(
 def add_rows(
     model: NamedMip,
     names: Sequence[str],
-    terms: Sequence[tuple[Ints, Ints, ArrayLike]],
+    terms: Sequence[Term],
     lower: ArrayLike,
     upper: ArrayLike,
 ) -> NamedMip:
-    """Each term is (row among the new ones, column, coefficient), broadcast together."""
     mip, count = model.mip, len(names)
     flat = [[part.ravel() for part in np.broadcast_arrays(*term)] for term in terms]
     row, column, value = (np.concatenate(parts) for parts in zip(*flat, strict=True))

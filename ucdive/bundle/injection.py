@@ -23,6 +23,7 @@ class Reduction:
     shift: Floats
     column: Ints  # each file column's place in `mip`, or -1; one more entry maps -1 to -1
     row: Ints  # likewise
+    solved: sparse.csr_array  # -1 / coefficient at each eliminated (column, row) of the file
 
 
 def defining_rows(case: Case, model: NamedMip, net: Ints) -> tuple[Ints, Floats]:
@@ -42,21 +43,12 @@ def eliminate(case: Case, model: NamedMip, net: Ints) -> Reduction:
     """Substitute each free, continuous net injection by the rest of its defining row."""
     mip = model.mip
     row_count, count = mip.matrix.shape
-    rows, coefficient = defining_rows(case, model, net)
-    is_net = np.zeros(count)
-    is_net[net] = 1
-    nets_in_row = np.append((mip.matrix != 0) @ is_net, 0)
-    gone = (nets_in_row[rows] == 1) & ~mip.integer[net]
-    gone &= np.isneginf(mip.lower[net]) & np.isposinf(mip.upper[net])
-    rows, coefficient, net = rows[gone], coefficient[gone], net[gone]
-
+    rows, net, coefficient = _pivots(mip, net.ravel(), defining_rows(case, model, net)[0].ravel())
     kept, kept_rows = np.delete(np.arange(count), net), np.delete(np.arange(row_count), rows)
-    solved = sparse.csr_array(
-        (-1 / coefficient, (net, np.arange(len(net)))), shape=(count, len(net))
-    )
+    solved = sparse.csr_array((-1 / coefficient, (net, rows)), shape=(count, row_count))
     identity = sparse.eye_array(count, format="csr")
-    expand = sparse.csr_array((identity + solved @ mip.matrix[rows])[:, kept])
-    shift = -(solved @ mip.row_upper[rows])
+    expand = sparse.csr_array((identity + solved @ mip.matrix)[:, kept])
+    shift = -(solved @ mip.row_upper)
     others = mip.matrix[kept_rows]
     moved = others @ shift
     reduced = Mip(
@@ -69,7 +61,23 @@ def eliminate(case: Case, model: NamedMip, net: Ints) -> Reduction:
         row_lower=mip.row_lower[kept_rows] - moved,
         row_upper=mip.row_upper[kept_rows] - moved,
     )
-    return Reduction(reduced, expand, shift, _places(kept, count), _places(kept_rows, row_count))
+    places = _places(kept, count), _places(kept_rows, row_count)
+    return Reduction(reduced, expand, shift, *places, solved)
+
+
+def _pivots(mip: Mip, net: Ints, named: Ints) -> tuple[Ints, Ints, Floats]:
+    """Rows, columns and coefficients: for each column, an equality with no other of them.
+
+    Any such row will do, as it must for a model without names, but the named one is preferred.
+    """
+    entries = sparse.coo_array(mip.matrix[:, net])
+    row, at = entries.row, entries.col
+    free = np.isneginf(mip.lower[net]) & np.isposinf(mip.upper[net]) & ~mip.integer[net]
+    alone = (np.bincount(row, minlength=len(mip.row_lower)) == 1) & (mip.row_lower == mip.row_upper)
+    usable = np.flatnonzero(alone[row] & free[at] & (np.abs(entries.data) == 1))
+    usable = usable[np.argsort(row[usable] != named[at[usable]], kind="stable")]
+    chosen = usable[np.unique(at[usable], return_index=True)[1]]
+    return row[chosen].astype(np.int64), net[at[chosen]], entries.data[chosen]
 
 
 def _places(kept: Ints, count: int) -> Ints:

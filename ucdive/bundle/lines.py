@@ -8,7 +8,7 @@ import numpy as np
 
 from ucdive.arrays import Floats, Ints
 from ucdive.bundle.columns import Columns
-from ucdive.bundle.extend import add_columns, add_rows
+from ucdive.bundle.extend import Term, add_columns, add_rows
 from ucdive.bundle.names import SCENARIO, NamedMip, scenario_series, spell
 from ucdive.case.records import Case, Security
 from ucdive.errors import InputError
@@ -38,7 +38,7 @@ def with_line_rows(case: Case, model: NamedMip, columns: Columns, outages: bool)
             for w, o, t in zip(watched.tolist(), out.tolist(), period.tolist(), strict=True)
         ]
         for name, sign in (("eq_flow_max", 1), ("eq_flow_min", -1)):
-            terms = [
+            terms: list[Term] = [
                 (row, flow[watched, period], sign),
                 (row, flow[out, period], sign * share[pair]),
                 (row, columns["overflow"][watched, period], -1),

@@ -1,6 +1,7 @@
 """A model from an MPS file, in the form that the search takes."""
 
 import logging
+import math
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +9,7 @@ from scipy import sparse
 from ucdive.arrays import Bools, Floats
 from ucdive.bundle.audit import broken_rules
 from ucdive.bundle.injection import eliminate
+from ucdive.bundle.prices import bundle_prices
 from ucdive.bundle.store import Bundle
 from ucdive.case.records import Security
 from ucdive.check.grid import check_lines
@@ -15,7 +17,9 @@ from ucdive.check.validator import check_schedule
 from ucdive.check.verdict import Verdict
 from ucdive.model.builder import gather
 from ucdive.model.problem import Problem
-from ucdive.solution.schedule import Schedule
+from ucdive.search.limits import Limits
+from ucdive.search.lp import Point
+from ucdive.solution.schedule import Prices, Schedule
 
 log = logging.getLogger(__name__)
 
@@ -74,9 +78,27 @@ class BundleModel:
         case, model, columns = self._bundle.case, self._bundle.model, self._bundle.columns
         values = self.values(x)
         found = broken_rules(model, values)
+        by_case = check_schedule(case, self.schedule(x), security)
         if self._ours:
-            found += check_schedule(case, self.schedule(x), security).violations
+            found += by_case.violations
         else:
             overflow = gather(values, columns["overflow"])
             check_lines(case, overflow, values[columns["net_injection"]], security, found)
-        return Verdict(float(model.mip.cost @ values + model.mip.offset), tuple(found))
+        verdict = Verdict(float(model.mip.cost @ values + model.mip.offset), tuple(found))
+        if verdict.valid:
+            _warn_of_differences(by_case, verdict.cost)
+        return verdict
+
+    def prices(self, dispatch: Point, limits: Limits) -> Prices | None:
+        return bundle_prices(self._bundle, self._reduction, dispatch, limits)
+
+
+def _warn_of_differences(by_case: Verdict, cost: float) -> None:
+    """Say now what `ucdive validate`, which knows only the case, would say later."""
+    first = {violation.rule: violation for violation in reversed(by_case.violations)}
+    for rule, violation in reversed(first.items()):
+        log.warning(f"the model allows what the case's rule '{rule}' forbids: {violation.message}")
+    if not math.isclose(cost, by_case.cost, rel_tol=1e-6, abs_tol=0.01):
+        log.warning(
+            f"the schedule costs {cost:,.2f} in the model but {by_case.cost:,.2f} in the case"
+        )

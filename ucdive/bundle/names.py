@@ -59,5 +59,9 @@ def injection_rows(case: Case) -> list[str]:
     return scenario_series("eq_net_injection", case.buses.names, case.periods)
 
 
+def reserve_rows(case: Case) -> list[str]:
+    return scenario_series("eq_min_spinning_reserve", case.reserves.names, case.periods)
+
+
 def scenario_series(family: str, elements: Iterable[str], periods: int) -> list[str]:
     return distinct(series(family, (f"{SCENARIO},{spell(name)}" for name in elements), periods))

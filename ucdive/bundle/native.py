@@ -9,7 +9,15 @@ from scipy import sparse
 from ucdive.arrays import Ints
 from ucdive.bundle.columns import FAMILIES, Columns
 from ucdive.bundle.extend import add_columns, add_rows
-from ucdive.bundle.names import NamedMip, distinct, injection_rows, series, spell
+from ucdive.bundle.names import (
+    SCENARIO,
+    NamedMip,
+    distinct,
+    injection_rows,
+    reserve_rows,
+    series,
+    spell,
+)
 from ucdive.case.records import Case
 from ucdive.model.builder import Family
 from ucdive.model.mip import Mip
@@ -22,10 +30,15 @@ def native_model(case: Case) -> tuple[NamedMip, Columns]:
     built = build_tight(case)
     problem, thermal, storage = built.problem, built.thermal, built.storage
     change = _whole_output(case, problem.mip, thermal.power, thermal.on)
+    assert problem.structure is not None
+    rows = _names(built.labels.rows, case.periods, "eq_")
+    for row, name in zip(problem.structure.reserve_rows.flat, reserve_rows(case), strict=True):
+        if row >= 0:
+            rows[row] = name
     model = NamedMip(
         _in_output_above_minimum(case, problem.mip, thermal.power, change),
         _names(built.labels.columns, case.periods, ""),
-        _names(built.labels.rows, case.periods, "eq_"),
+        rows,
     )
 
     # These get their proper names with the other families, below.
@@ -40,6 +53,9 @@ def native_model(case: Case) -> tuple[NamedMip, Columns]:
     terms = [(np.arange(len(net)), net, -1), (bus * case.periods + period, parts.col, parts.data)]
     load = -problem.fixed_injection
     model = add_rows(model, injection_rows(case), terms, load, load)
+    model = _balanced_on_net_injection(
+        case, model, problem.structure.balance_rows, net.reshape(load.shape)
+    )
 
     columns = {
         "is_on": thermal.on,
@@ -80,11 +96,25 @@ def _in_output_above_minimum(case: Case, mip: Mip, power: Ints, change: sparse.c
     return replace(mip, cost=change.T @ mip.cost, matrix=matrix, lower=lower, upper=upper)
 
 
+def _balanced_on_net_injection(case: Case, model: NamedMip, old: Ints, net: Ints) -> NamedMip:
+    """As in UnitCommitment.jl, a column added to a bus's row then counts in the balance too."""
+    mip, kept = model.mip, np.delete(np.arange(len(model.rows)), old.ravel())
+    mip = replace(
+        mip, matrix=mip.matrix[kept], row_lower=mip.row_lower[kept], row_upper=mip.row_upper[kept]
+    )
+    model = NamedMip(mip, model.columns, [model.rows[row] for row in kept.tolist()])
+    islands = [f"{SCENARIO},island{k + 1}" for k in range(len(old))] if len(old) > 1 else [SCENARIO]
+    rows = np.arange(old.size).reshape(old.shape)[case.buses.island]
+    return add_rows(
+        model, series("eq_power_balance", islands, case.periods), [(rows, net, 1)], 0, 0
+    )
+
+
 def _names(families: Sequence[Family], periods: int, prefix: str) -> list[str]:
     names: list[str] = []
     for family in families:
         used = np.flatnonzero(family.present.any(axis=1))
-        spelt = [spell(family.elements[element]) for element in used]
+        spelt = [spell(family.elements[element]) for element in used.tolist()]
         every = np.array(series(prefix + spell(family.name), spelt, periods), dtype=object)
         names += every[family.present[used].ravel()].tolist()
     return distinct(names)

@@ -62,10 +62,8 @@ class JuliaSession:
             print(json.dumps(job), file=process.stdin, flush=True)
         reading = self._waiter.submit(process.stdout.readline)
         while not wait([reading], _POLL_SECONDS).done:
-            if clock is not None and clock.left <= 0:
-                self._stop()
-                cause = "interrupted" if clock.interrupted else "the time limit ran out"
-                raise InputError(f"{source}: {cause} while Julia was building the model")
+            if clock is not None:
+                clock.check()
         answer = reading.result()
         if not answer:
             self._stop()

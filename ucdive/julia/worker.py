@@ -5,20 +5,22 @@ Julia shares a process badly with torch, HDF5 and fork, so none of those is impo
 
 import json
 import os
-import sys
 from pathlib import Path
 
 
 def main() -> None:
-    # Julia prints to standard output, so the answers get a descriptor of their own.
+    # Julia prints to standard output and makes standard pipes non-blocking, so the jobs and the
+    # answers move to descriptors that it never sees.
+    jobs = os.fdopen(os.dup(0), encoding="utf-8")
     answers = os.fdopen(os.dup(1), "w", encoding="utf-8", buffering=1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
 
     from juliacall import JuliaError, Main
 
     Main.seval("Base.include")(Main, str(Path(__file__).with_name("export.jl")))
     write_mps = Main.seval("UCDiveExport.write_mps")
-    for line in sys.stdin:
+    for line in jobs:
         job = json.loads(line)
         failure = None
         try:

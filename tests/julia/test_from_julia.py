@@ -1,0 +1,105 @@
+"""The Python half of UCDive.jl, given the files that the Julia half is written to send."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from jump_model import OPTIMUM, JumpModel, document
+
+import ucdive
+from ucdive.cli._from_julia import PROTOCOL, serve
+from ucdive.julia.entry import answer
+
+QUICK = {"model": "lp", "gap": 1e-6, "jobs": 1}
+
+
+def request(folder, task="solve", case=None, **fields):
+    (folder / "instance.json").write_text(json.dumps(case or document()))
+    content = {"protocol": 1, "task": task, "case": str(folder / "instance.json"), "options": QUICK}
+    (folder / "request.json").write_text(json.dumps(content | fields))
+    return folder
+
+
+def optimize(folder, jump, case=None):
+    (folder / "model.mps").write_text(jump.mps(numbered=True), encoding="utf-8")
+    fields = {"variables": len(jump.columns), "families": jump.families()}
+    return serve(request(folder, "optimize", case, mps=str(folder / "model.mps"), **fields))
+
+
+def test_both_halves_speak_one_protocol():
+    source = (Path(__file__).parents[2] / "julia" / "src" / "UCDive.jl").read_text("utf-8")
+    assert re.findall(r"const PROTOCOL = (\d+)", source) == [str(PROTOCOL)]
+
+
+def test_nothing_heavy_is_loaded_inside_julia():
+    script = "import sys, ucdive.julia.entry; print({'numpy', 'h5py', 'click'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_solve_runs_in_a_process_of_its_own(tmp_path):
+    answer(str(request(tmp_path, options=QUICK | {"time_limit": None})))
+    reply = json.loads((tmp_path / "reply.json").read_bytes())
+    assert (reply["status"], reply["objective"]) == ("optimal", pytest.approx(OPTIMUM))
+    assert ucdive.validate(tmp_path / "instance.json", tmp_path / "solution.json").valid
+
+
+def test_an_error_crosses_the_process_boundary(tmp_path):
+    with pytest.raises(ucdive.InputError, match="gap must be a fraction"):
+        answer(str(request(tmp_path, options={"gap": -1})))
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"options": {"gapp": 0.1}}, "unknown option gapp"),
+        ({"options": {"gap": "small"}}, 'gap cannot be "small"'),
+        ({"protocol": 2}, "upgrade ucdive"),
+    ],
+)
+def test_bad_requests_are_named(tmp_path, fields, words):
+    with pytest.raises(ucdive.InputError, match=words):
+        serve(request(tmp_path, **fields))
+
+
+def test_values_come_back_by_variable_from_a_model_without_names(tmp_path):
+    jump = JumpModel(document())
+    jump.row("", {jump.variables["is_on", "peaker, Süd", 1]: 1}, "E", 1)
+    fee = jump.variable("fee", cost=1, low=7)
+    for row in jump.rows:
+        row["name"] = ""
+    reply = optimize(tmp_path, jump)
+    assert (reply["status"], reply["objective"]) == ("optimal", pytest.approx(OPTIMUM + 307))
+    values = reply["values"]
+    assert len(values) == len(jump.columns) and values[fee] == pytest.approx(7)
+    assert values[jump.variables["prod_above", "s1", "unit_1", 1]] == pytest.approx(30)
+    assert values[jump.variables["net_injection", "s1", "city", 2]] == pytest.approx(-90)
+
+
+def test_an_infeasible_model_has_no_values(tmp_path):
+    jump = JumpModel(document())
+    jump.row("", {jump.variables["is_on", "unit_1", 1]: 2}, "E", 1)
+    reply = optimize(tmp_path, jump)
+    assert (reply["status"], reply["objective"], reply["values"]) == ("infeasible", None, [])
+
+
+def test_a_deleted_variable_is_named(tmp_path):
+    jump = JumpModel(document())
+    del jump.variables["net_injection", "s1", "city", 2]
+    with pytest.raises(ucdive.InputError, match=r"no column net_injection\[s1,city,2\]"):
+        optimize(tmp_path, jump)
+
+
+def test_the_reader_takes_a_document_as_julia_spells_it(tmp_path):
+    """Documents.jl writes every series in full, durations as floats, and empty sections."""
+    case = document() | {"Storage units": {}, "Reserves": {}, "Contingencies": {}}
+    case["Parameters"] = {"Version": "0.4", "Time horizon (min)": 40, "Time step (min)": 20}
+    for unit in case["Generators"].values():
+        for key in ("Production cost curve (MW)", "Production cost curve ($)"):
+            unit[key] = [[float(point)] * 2 for point in unit[key]]
+        unit["Must run?"] = [unit.get("Must run?", False)] * 2
+        unit |= {"Minimum downtime (h)": 20 / 60, "Startup delays (h)": [1.0]}
+        unit |= {"Commitment status": [None, None], "Reserve eligibility": []}
+    assert serve(request(tmp_path, case=case))["objective"] == pytest.approx(OPTIMUM)
