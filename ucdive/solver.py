@@ -3,7 +3,7 @@
 import logging
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -16,6 +16,7 @@ from ucdive.clock import Clock, OutOfTime
 from ucdive.model.ascent import price_guess
 from ucdive.model.idling import keep_idle_units_on
 from ucdive.model.network import network_of
+from ucdive.model.outlets import narrow_outlets
 from ucdive.model.problem import Problem
 from ucdive.model.tight import Formulation, build_tight
 from ucdive.options import Options
@@ -86,7 +87,10 @@ def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Res
         else:
             prediction = _predict(case, model.problem, options)
             name = prediction.name
-            Search(state, crew, options, _hint(prediction, state)).run()
+            Search(state, crew, options, _hint(case, prediction, state)).run()
+        crew.pool.close()
+        if ledger.best and ledger.best.dispatch is None:
+            state.dispatch(ledger.best.x, crew.warm, "dispatch")
     except OutOfTime:
         log.info("interrupted" if clock.interrupted else "the time limit is reached")
         with suppress(OutOfTime):
@@ -104,11 +108,12 @@ def _predict(case: Case, problem: Problem, options: Options) -> Prediction:
         prediction = load_predictor(options.model)(case, options.security)
         if prediction is not None:
             return prediction
-    on = price_guess(case, problem.structure.response if problem.structure else None).on
+    response = problem.structure.response if problem.structure else None
+    on = price_guess(replace(case, units=response.units) if response else case, response).on
     return Prediction("lp", on, np.maximum(on, 1 - on))
 
 
-def _hint(prediction: Prediction, state: State) -> Hint:
+def _hint(case: Case, prediction: Prediction, state: State) -> Hint:
     """Keep what the search can use. A predicted limit must be one that the case really has."""
     keys, network = np.zeros((0, 4), int), state.limits.network
     if (given := prediction.limits) is not None:
@@ -118,6 +123,7 @@ def _hint(prediction: Prediction, state: State) -> Hint:
         keys = keys[real & (period >= 0) & (period < prediction.on.shape[1]) & (np.abs(sign) == 1)]
         keys = keys[np.isfinite(state.limits.caps(keys))]
     on = np.clip(np.nan_to_num(prediction.on, nan=0.5), 0, 1)
+    keys = np.concatenate([keys, narrow_outlets(case).limits])
     return Hint(on, np.nan_to_num(prediction.accuracy), keys)
 
 

@@ -1,11 +1,12 @@
-"""A quick estimate of prices and commitments by Lagrangian ascent, without the network."""
+"""A quick estimate of prices and commitments by Lagrangian ascent, without line flows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ucdive.arrays import Floats
 from ucdive.case.records import Case
+from ucdive.model.outlets import narrow_outlets
 from ucdive.model.response import Response
 
 _STEPS = 36
@@ -21,8 +22,9 @@ class Guess:
 
 def price_guess(case: Case, response: Response | None = None) -> Guess:
     """Move each period's price until the units' own best plans meet the load and the reserve."""
-    units = case.units
-    response = response or Response(units)
+    units = narrow_outlets(case).units
+    if response is None or units is not case.units:
+        case, response = replace(case, units=units), Response(units)
     load = case.buses.load.sum(axis=0)
     reserve = case.reserves.amount.sum(axis=0)
     eligible = case.reserves.eligible.any(axis=0)[:, None]

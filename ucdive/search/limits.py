@@ -1,14 +1,17 @@
-"""The line limits met so far, each a row: sign * flow - overflow <= cap."""
+"""The line limits met so far, each a row: sign * flow - overflow + lift @ (1 - x) <= cap."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ucdive.arrays import Floats, Ints
-from ucdive.model.builder import gather
+from ucdive.model.builder import assemble, gather
 from ucdive.model.network import Network
 from ucdive.model.problem import Problem
 from ucdive.model.screen import screen
+from ucdive.search.lifting import Lifter
 
 TOLERANCE_MW = 1e-5
 
@@ -23,6 +26,8 @@ class Limits:
         self.cap: Floats = np.zeros(0)
         self._ids: dict[tuple[int, ...], int] = {}
         self._factors: dict[tuple[int, int], Floats] = {}
+        self._lifts: dict[tuple[int, int, int], tuple[Ints, Floats]] = {}
+        self.lifting = problem.structure is not None
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -43,11 +48,26 @@ class Limits:
             outage < 0, lines.normal_limit[line, period], lines.emergency_limit[line, period]
         )
 
+    def lift(self, ids: Ints) -> csr_array:
+        """(ids, columns) the coefficients on commitments; see `lifting`."""
+        entries = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
+        keys = self.keys[ids]
+        kinds, kind = np.unique(keys[:, [0, 1, 3]], axis=0, return_inverse=True)
+        for number, (line, outage, sign) in enumerate(kinds.tolist() if self.lifting else []):
+            units, amount = self._lifted(line, outage, sign)
+            if len(units):
+                at = np.flatnonzero(kind == number)
+                columns = self.problem.on[units][:, keys[at, 2]]
+                entries.append(
+                    (np.tile(at, len(units)), columns.ravel(), amount[:, keys[at, 2]].ravel())
+                )
+        return assemble(entries, (len(ids), len(self.problem.mip.cost)))
+
     def overflow(self, ids: Ints) -> Ints:
         return self.problem.overflow[self.keys[ids, 0], self.keys[ids, 2]]
 
     def broken(self, x: Floats, per_period: int | None = None) -> Ints:
-        """The limits that x exceeds by more than its overflow, the worst of each line first."""
+        """The limits that x exceeds by more than its overflow, or the worst few of each period."""
         found = screen(self.network, self.problem.net_injection(x))
         line, _, period, _ = found.keys.T
         excess = found.excess - gather(x, self.problem.overflow[line, period])
@@ -58,11 +78,7 @@ class Limits:
             order = order[np.sort(np.unique(place, return_index=True)[1])]
             rank = np.arange(len(order)) - np.searchsorted(period[order], period[order])
             order = order[rank < per_period]
-        return self.register(found.keys[order])
-
-    def loaded(self, x: Floats, loading: float) -> Ints:
-        """The limits whose flow under x is above this share of them."""
-        return self.register(screen(self.network, self.problem.net_injection(x), loading).keys)
+        return self.register(self._with_lifted_periods(found.keys[order]))
 
     def with_overflow(self, x: Floats) -> Floats:
         """A copy of x whose overflow columns cover its flows."""
@@ -101,3 +117,28 @@ class Limits:
         if (line, outage) not in self._factors:
             self._factors[line, outage] = self.network.factors(line, outage)
         return self._factors[line, outage]
+
+    def _with_lifted_periods(self, keys: Ints) -> Ints:
+        """A lifted row cuts fractions whose flow is within the limit, which no screen sees."""
+        more = [keys]
+        for line, outage, sign in np.unique(keys[:, [0, 1, 3]], axis=0).tolist() * self.lifting:
+            periods = np.flatnonzero(self._lifted(line, outage, sign)[1].any(axis=0))
+            more.append(np.stack(np.broadcast_arrays(line, outage, periods, sign), axis=1))
+        return np.concatenate(more)
+
+    def _lifted(self, line: int, outage: int, sign: int) -> tuple[Ints, Floats]:
+        if (line, outage, sign) not in self._lifts:
+            lines = self.network.lines
+            cap = (lines.normal_limit if outage < 0 else lines.emergency_limit)[line]
+            factors = sign * self._pair(line, outage)
+            self._lifts[line, outage, sign] = self._lifter.lifts(lines.source[line], factors, cap)
+        return self._lifts[line, outage, sign]
+
+    @cached_property
+    def _lifter(self) -> Lifter:
+        problem, mip = self.problem, self.problem.mip
+        assert problem.structure
+        draws = problem.injection.sum(axis=0) < 0
+        least = problem.net_injection(np.where(draws, mip.upper, mip.lower))
+        most = problem.net_injection(np.where(draws, mip.lower, mip.upper))
+        return Lifter(problem.structure, least, most)

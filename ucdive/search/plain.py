@@ -13,6 +13,7 @@ from ucdive.search.submodel import Fixing
 def solve_plainly(state: State, crew: Crew, options: Options) -> None:
     solver = "highs" if options.solver == "auto" else options.solver
     state.curtailed[:] = True
+    state.limits.lifting = False
     again = True
     while again and crew.failures < 3:
         everything = Fixing.none(state.problem)

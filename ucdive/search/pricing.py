@@ -53,6 +53,9 @@ def price(limits: Limits, point: Point) -> Pricing:
     rest += (congestion * problem.fixed_injection).sum() - limit_price @ limits.cap[ids]
 
     reduced_cost = mip.cost - dual @ mip.matrix + congestion.T.ravel() @ problem.injection
+    lifted = limit_price @ limits.lift(ids)
+    rest += lifted.sum()
+    reduced_cost -= lifted
     alone = ~structure.unit_columns & np.isfinite(mip.upper)
     slope = reduced_cost[alone]
     rest += np.minimum(slope * mip.lower[alone], slope * mip.upper[alone]).sum()

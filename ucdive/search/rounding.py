@@ -40,7 +40,10 @@ def dive(
             return
         node = min(outcomes)[2]
         try:
-            point = relaxation.secure(node, cutoff=state.ledger.cost)
+            before, point = point.objective, relaxation.secure(node)
+            if point.objective - before > max(state.ledger.gap, 1e-4) * abs(before):
+                # So dear a step may call for units that are fixed, and pricing finds them.
+                point = relaxation.solve(node, 0.2 * max(state.ledger.gap, 1e-4)).point
         except (Infeasible, LpFailure):
             return
         if point.objective >= state.ledger.cost:

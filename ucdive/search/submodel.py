@@ -98,6 +98,10 @@ class Submodel:
         soft = np.flatnonzero(position >= 0)
         entries = [(soft, position[soft], np.full(len(soft), -1.0))]
         upper = self.limits.cap[ids] + gather(self.fixed, overflow) * (position < 0)
+        lift = self.limits.lift(ids).tocoo()
+        at = self.position[lift.col]
+        entries.append((lift.row[at >= 0], at[at >= 0], -lift.data[at >= 0]))
+        upper -= np.bincount(lift.row, lift.data * (1 - self.fixed[lift.col]), len(ids))
         buses = len(self._fixed_injection)
         for period, at, factors in self.limits.by_period(ids):
             upper[at] -= factors @ self._fixed_injection[:, period]

@@ -27,7 +27,7 @@ class _Worker:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is for the search to handle
+            process_group=0,  # Ctrl-C is for the search to handle
         )
         self._threads = [threading.Thread(target=self._listen, args=(inbox,), daemon=True)]
         self._threads[0].start()
