@@ -49,9 +49,10 @@ class Recipe(NamedTuple):
     tight_lines: int
 
 
+# Of the first few seeds, these give cases that solve quickly and need no penalty.
 EXAMPLES = {
-    "pegase1354": (Recipe("case1354pegase", seed=0, load_share=0.9, tight_lines=4), PEGASE),
-    "small": (Recipe("case24_ieee_rts", seed=0, load_share=0.85, tight_lines=1), RTS),
+    "pegase1354": (Recipe("case1354pegase", seed=2, load_share=0.9, tight_lines=3), PEGASE),
+    "small": (Recipe("case24_ieee_rts", seed=7, load_share=0.85, tight_lines=1), RTS),
 }
 
 

@@ -2,6 +2,7 @@ import errno
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -238,3 +239,14 @@ def test_cluster_loses_no_day_with_a_worker_killed_midway(tmp_path, cluster, mon
     with pytest.raises(InputError) as here:
         ucdive.solve(days[0].path, model="mine.model")
     assert summary.message == str(here.value)
+
+
+def test_unreachable_scheduler_is_named(tmp_path, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("ucdive.days.cluster._CONNECT_SECONDS", 0.3)
+    write_days(tmp_path, 1)
+    with socket.socket() as deaf:  # bound but not listening, so it refuses
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(InputError, match=f"--scheduler {address}: cannot connect"):
+            collect(tmp_path, LP, scheduler=address)

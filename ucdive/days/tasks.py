@@ -4,7 +4,7 @@ import logging
 import tempfile
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -87,28 +87,35 @@ def run_task(task: Task[Extract]) -> Outcome[Extract]:
     if task.version != __version__:
         return Outcome(error=f"{task.path}: a worker has ucdive {__version__}, not {task.version}")
     value, error, options = None, None, task.options
-    with tempfile.TemporaryDirectory(prefix="ucdive-") as folder, _warnings() as warnings:
-        copy, model = Path(folder, "case"), Path(folder, "model", Path(options.model).name)
-        try:
-            copy.write_bytes(task.case)
-            case = replace(read_case(copy), source=task.path)
-            if task.model is not None:
-                model.parent.mkdir()
-                model.write_bytes(task.model)
-                options = replace(options, model=str(model))
-            result = solve_case(case, options)
-            if result.model == options.model:
-                result = replace(result, model=task.options.model)
-            value = task.extract(task, result)
-        except InputError as fault:
-            error = str(fault)
-        except Exception as fault:  # one day's crash must not end a night's run
-            error = f"{task.path}: the solve failed: {type(fault).__name__}: {fault}"
+    copies: dict[str, str] = {}  # messages name the sender's files, not our copies
+
+    @contextmanager
+    def copy(name: str, content: bytes) -> Iterator[str]:
+        with tempfile.TemporaryDirectory(prefix="ucdive-") as folder:
+            path = Path(folder, Path(name).name)
+            path.write_bytes(content)
+            copies[str(path)] = name
+            yield str(path)
 
     def as_sent(message: str) -> str:
-        return message.replace(str(copy), task.path).replace(str(model), task.options.model)
+        for path, name in copies.items():
+            message = message.replace(path, name)
+        return message
 
-    return Outcome(value, error and as_sent(error), tuple(map(as_sent, warnings)))
+    with _warnings() as warnings, ExitStack() as stack:
+        try:
+            with copy(task.path, task.case) as path:
+                case = replace(read_case(path), source=task.path)
+            if task.model is not None:
+                model = stack.enter_context(copy(options.model, task.model))
+                options = replace(options, model=model)
+            result = solve_case(case, options)
+            value = task.extract(task, replace(result, model=as_sent(result.model)))
+        except InputError as fault:
+            error = as_sent(str(fault))
+        except Exception as fault:  # one day's crash must not end a night's run
+            error = f"{task.path}: the solve failed: {type(fault).__name__}: {fault}"
+    return Outcome(value, error, tuple(map(as_sent, warnings)))
 
 
 class _Keeper(logging.Handler):

@@ -30,7 +30,7 @@ def file_curve(row: Floats, low: float, high: float, where: str) -> Curve:
         raise InputError(f"{where}: a cost is not a finite number")
     if model == 2:
         mw = _points(low, high, _POINTS if data[:-2].any() else 2)
-        return Curve(mw, np.polyval(data, mw))
+        return Curve(mw, np.polyval(data, mw).astype(float))
     x, y = data[::2], data[1::2]
     if len(x) < 2 or (np.diff(x) <= 0).any():
         raise InputError(f"{where}: a piecewise cost needs two or more points with rising MW")

@@ -42,7 +42,7 @@ class Fleet:
 def draw_fleet(capacity: Floats, seed: int) -> Fleet:
     """Large units tend to be cheap and slow, and small ones dear and quick."""
     rng = np.random.default_rng(seed)
-    order = np.argsort(-capacity * np.exp(0.5 * rng.normal(size=len(capacity))), kind="stable")
+    order = np.argsort(-capacity * np.exp(1.5 * rng.normal(size=len(capacity))), kind="stable")
     ahead = np.empty(len(capacity))
     ahead[order] = (np.cumsum(capacity[order]) - capacity[order]) / capacity.sum()
     ranges = np.array(_DUTIES)[np.searchsorted(_CAPACITY_SHARES, ahead)]

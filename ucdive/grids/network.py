@@ -50,7 +50,7 @@ def dc_transfers(grid: Grid, live: Bools) -> Floats:
     source, target = grid.bus_rows("dcline", 0), grid.bus_rows("dcline", 1)
     running = (grid.dcline[:, 2] > 0) & live[source] & live[target]
     grid.warn("dc", running, "held at the file's flow, as a load and an injection")
-    sent, received = grid.dcline[running, 3], grid.dcline[running, 4]
-    return np.bincount(source[running], sent, len(live)) - np.bincount(
-        target[running], received, len(live)
-    )
+    load = np.zeros(len(live))
+    np.add.at(load, source[running], grid.dcline[running, 3])
+    np.subtract.at(load, target[running], grid.dcline[running, 4])
+    return load
