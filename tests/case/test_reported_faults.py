@@ -40,10 +40,10 @@ def test_each_island_balances_by_itself(tie):
     assert result.objective == pytest.approx(2 * (30 * 10 + 20 * 100 + 2 * 1000))
 
 
-def test_susceptances_that_cancel_give_an_error_that_names_buses(tmp_path):
+def test_susceptances_that_cancel_give_an_error_that_names_the_line(tmp_path):
     document = grid({"a": 0, "b": 30}, [line("a", "b", 5), line("a", "b", -5)])
     result = solve_file(saved(tmp_path, document))
-    assert result.exit_code == 2 and "bus" in result.stderr.splitlines()[-1]
+    assert result.exit_code == 2 and "l2" in result.stderr.splitlines()[-1]
 
 
 def test_an_outage_that_splits_the_grid_is_skipped_and_the_others_hold(caplog):

@@ -19,7 +19,7 @@ ON = {"held": 24, "power": 50}
 
 
 def feasible(case):
-    return _is_feasible(build_tight(case).problem.mip, 60)
+    return _is_feasible(build_tight(case).problem.mip, 60, lambda: False)
 
 
 def alone(load=(50, 50, 50, 50), **given):
@@ -75,9 +75,9 @@ SEARCHED = [
     (reserved(alone(reserves=["up"], start_limit=30), [25, 0, 0, 0]),
      {'the hard "Amount (MW)" of reserve "up" in period 1', '"Startup limit (MW)" of unit "g1"',
       'the minimum power of "Production cost curve (MW)" of unit "g1" in period 1'}),
-    (stored(alone([-8, -8]), **{"Last period maximum level (MWh)": 10}),
+    (stored(alone([-8, -8]), **{"Maximum level (MWh)": 10}),
      {'the negative "Load (MW)" of bus "a" in periods 1-2',
-      '"Last period maximum level (MWh)" of storage unit "s1"'}),
+      '"Maximum level (MWh)" of storage unit "s1" in period 2'}),
 ]
 # fmt: on
 
@@ -96,8 +96,9 @@ def test_the_search_names_just_the_rules_in_conflict(document, rules):
     assert "each is needed" in heading and set(found) == rules
 
 
-def test_without_time_the_reason_says_so():
-    (reason,) = explain_infeasibility(parse_case(SEARCHED[0][0]), 0)
+@pytest.mark.parametrize(("seconds", "interrupted"), [(0, False), (600, True)])
+def test_without_time_the_reason_says_so(seconds, interrupted):
+    (reason,) = explain_infeasibility(parse_case(SEARCHED[0][0]), seconds, lambda: interrupted)
     assert "no time was left" in reason
 
 

@@ -1,31 +1,20 @@
 """Splitting a document of any version into tables with the keys of format 0.4."""
 
 import logging
-import re
 from dataclasses import dataclass
 from typing import Any
 
 from ucdive.case import keys
 from ucdive.case.keys import check_keys, is_blank
 from ucdive.case.table import LISTS, Table
+from ucdive.case.versions import check_version, has_old_reserve, rename_new_keys, with_named_reserve
 from ucdive.case.wording import closest, quoted, suggestion
 from ucdive.errors import InputError
 
-NEWEST_VERSION = (0, 5)
 MAX_PERIODS = 10_000
 MAX_POINTS = 1_000  # of one cost curve, or one list of start-up delays
 MAX_NUMBERS = 50_000_000  # in a case's arrays, once constants are spread over the periods
 
-# Format 0.5: the new name of each key whose meaning stayed the same.
-_RENAMED = {
-    "Susceptance (p.u.)": "Susceptance (S)",
-    "Normal flow limit (MVA)": "Normal flow limit (MW)",
-    "Emergency flow limit (MVA)": "Emergency flow limit (MW)",
-    "Affected branches": "Affected lines",
-}
-_OLD_AMOUNT = "Spinning (MW)"
-_OLD_PENALTY = "Reserve shortfall penalty ($/MW)"
-_OLD_PROVIDES = "Provides spinning reserves?"
 
 log = logging.getLogger(__name__)
 
@@ -49,13 +38,13 @@ def split_sections(document: dict[str, Any], source: str) -> Sections:
     """Check the document's outline and size. The document itself is never changed."""
     _check_outline(document, source)
     parameters = Table(source, "", {"Parameters": document["Parameters"]}, 1)
-    _check_version(parameters)
+    check_version(parameters)
     parameters.warn(
         parameters.numbers("Scenario weight", 1, low=0) != 1,
         'ignored "Scenario weight": this scenario is solved as if it were certain',
     )
-    if _has_old_reserve(document):
-        document = _with_named_reserve(document, source)
+    if has_old_reserve(document):
+        document = with_named_reserve(document, source)
         parameters.rows = [document["Parameters"]]
     check_keys(parameters, keys.PARAMETERS)
     periods, step_minutes = _horizon(parameters)
@@ -65,7 +54,7 @@ def split_sections(document: dict[str, Any], source: str) -> Sections:
         return Table(source, kind, document.get(section) or {}, periods)
 
     generators = table("Generators", "unit")
-    is_thermal = [kind == "thermal" for kind in _types(generators, "Thermal", "Profiled")]
+    is_thermal = [kind == "thermal" for kind in generators.types("Thermal", "Profiled")]
     sections = Sections(
         periods,
         step_minutes,
@@ -79,8 +68,8 @@ def split_sections(document: dict[str, Any], source: str) -> Sections:
         lines=table("Branches" if document.get("Branches") else "Transmission lines", "line"),
         contingencies=table("Contingencies", "contingency"),
     )
-    _rename(sections.lines)
-    _rename(sections.contingencies)
+    rename_new_keys(sections.lines)
+    rename_new_keys(sections.contingencies)
     _check_reserve_types(sections.reserves)
     check_keys(sections.buses, keys.BUSES)
     check_keys(sections.thermal, keys.THERMAL)
@@ -127,17 +116,6 @@ def _check_outline(document: dict[str, Any], source: str) -> None:
         raise InputError(f'{source}: give "Transmission lines" or "Branches", not both')
 
 
-def _check_version(parameters: Table) -> None:
-    (version,) = parameters.values("Version", "0.1")
-    spelling = version if isinstance(version, str) else quoted(version)
-    match = re.fullmatch(r"v?([0-9]{1,4})(?:\.([0-9]{1,4}))?([.+-].*)?", spelling.strip())
-    if not match:
-        parameters.fail(0, "Version", f'must be like "0.4", but is {quoted(version)}')
-    if (int(match[1]), int(match[2] or 0)) > NEWEST_VERSION:
-        newest = ".".join(map(str, NEWEST_VERSION))
-        parameters.fail(0, "Version", f"is {quoted(version)}; this ucdive reads up to {newest}")
-
-
 def _horizon(parameters: Table) -> tuple[int, int]:
     step = float(parameters.numbers("Time step (min)", 60, low=1)[0])
     if step % 1 or 60 % step:
@@ -161,72 +139,13 @@ def _horizon(parameters: Table) -> tuple[int, int]:
     return periods, int(step)
 
 
-def _has_old_reserve(document: dict[str, Any]) -> bool:
-    reserves = document.get("Reserves") or {}
-    return any(
-        not isinstance(content, dict)
-        and (closest(str(name), [_OLD_AMOUNT]) or "flexiramp" in str(name))
-        for name, content in reserves.items()
-    )
-
-
-def _with_named_reserve(document: dict[str, Any], source: str) -> dict[str, Any]:
-    """Before format 0.3 there was one reserve, and a unit provided it unless it said otherwise."""
-    old = Table(source, "", {"Reserves": document["Reserves"]}, 1)
-    for key in old.rows[0]:
-        if "flexiramp" in str(key):
-            old.fail(0, key, f"is not supported: in format 0.3 or later, {keys.FLEXIRAMP}")
-        if key != _OLD_AMOUNT:
-            hint = suggestion(str(key), [_OLD_AMOUNT])
-            old.fail(0, key, f"is not a reserve of formats 0.1 and 0.2{hint}")
-    parameters = dict(document["Parameters"])
-    reserve = {
-        "Amount (MW)": old.values(_OLD_AMOUNT, 0)[0],
-        "Shortfall penalty ($/MW)": parameters.pop(_OLD_PENALTY, None),
-    }
-    units = Table(source, "unit", document.get("Generators") or {}, 1)
-    generators = {}
-    for row, kind in enumerate(_types(units, "Thermal", "Profiled")):
-        unit = dict(units.rows[row])
-        provides = unit.pop(_OLD_PROVIDES, None)
-        if not isinstance(provides, bool | None):
-            units.fail(row, _OLD_PROVIDES, f"must be true or false, but is {quoted(provides)}")
-        if kind == "thermal" and provides is not False and unit.get("Reserve eligibility") is None:
-            unit["Reserve eligibility"] = ["r1"]
-        generators[units.names[row]] = unit
-    changed = {"Parameters": parameters, "Generators": generators, "Reserves": {"r1": reserve}}
-    return document | changed
-
-
-def _types(table: Table, *allowed: str) -> list[str]:
-    """Each element's type in lower case. The first allowed one is the default."""
-    lowered = [kind.lower() for kind in allowed]
-    kinds = []
-    for row, kind in enumerate(table.values("Type", allowed[0])):
-        if not isinstance(kind, str) or kind.strip().lower() not in lowered:
-            choices = " or ".join(map(quoted, allowed))
-            table.fail(row, "Type", f"must be {choices}, but is {quoted(kind)}")
-        kinds.append(kind.strip().lower())
-    return kinds
-
-
 def _check_reserve_types(reserves: Table) -> None:
     for row, kind in enumerate(reserves.values("Type", "")):
         if isinstance(kind, str) and "flexiramp" in kind.lower():
             reserves.fail(row, "Type", f"is not supported: {keys.FLEXIRAMP}")
         if isinstance(kind, str) and kind.lower() == "non-spinning":
             reserves.fail(row, "Type", f"is not supported: {keys.NON_SPINNING}")
-    _types(reserves, "spinning")
-
-
-def _rename(table: Table) -> None:
-    for row, entry in enumerate(table.rows):
-        if entry.keys().isdisjoint(_RENAMED):
-            continue
-        for new, old in _RENAMED.items():
-            if new in entry and old in entry:
-                table.fail(row, new, f"repeats {quoted(old)}; give one of them")
-        table.rows[row] = {_RENAMED.get(key, key): value for key, value in entry.items()}
+    reserves.types("spinning")
 
 
 def _check_numbers(sections: Sections, source: str) -> None:

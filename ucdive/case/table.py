@@ -169,6 +169,17 @@ class Table:
             result[row] = [-1 if entry is None else entry for entry in entries]
         return result
 
+    def types(self, *allowed: str) -> list[str]:
+        """Each element's "Type" in lower case. The first allowed one is the default."""
+        lowered = [kind.lower() for kind in allowed]
+        kinds = []
+        for row, kind in enumerate(self.values("Type", allowed[0])):
+            if not isinstance(kind, str) or kind.strip().lower() not in lowered:
+                choices = " or ".join(map(quoted, allowed))
+                self.fail(row, "Type", f"must be {choices}, but is {quoted(kind)}")
+            kinds.append(kind.strip().lower())
+        return kinds
+
     def references(self, key: str, positions: Mapping[str, int], kind: str) -> Ints:
         found = [
             self.look_up(row, key, name, positions, kind)

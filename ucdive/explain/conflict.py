@@ -6,7 +6,7 @@ proves the rest still infeasible, so the set is a true conflict whenever time ru
 """
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from ucdive.arrays import Bools
 from ucdive.case.records import Case
 from ucdive.case.wording import listing, plural
 from ucdive.explain.phrases import when
-from ucdive.explain.rules import Rule, keeping, rules_of, without_costs
+from ucdive.explain.rules import Rule, first_periods, keeping, rules_of, without_costs
 from ucdive.model.mip import Mip
 from ucdive.model.tight import build_tight
 from ucdive.search.engines.highs import load
@@ -25,13 +25,12 @@ from ucdive.search.engines.highs import load
 Part = tuple[Rule, Any]  # a rule, and an index into its mask
 
 
-def search_conflict(case: Case, seconds: float) -> list[str]:
-    search = _Search(case, seconds)
+def search_conflict(case: Case, seconds: float, interrupted: Callable[[], bool]) -> list[str]:
+    search = _Search(case, seconds, interrupted)
     rules = list(search.kept)
     search.shrink([[(rule, ...)] for rule in rules])
     timed = [rule for rule in rules if rule.binds.ndim == 2]
-    # Late periods go first, which leaves the earliest conflict.
-    search.shrink([[(rule, np.s_[:, t]) for rule in timed] for t in reversed(range(case.periods))])
+    search.shrink([[(rule, np.s_[:, t]) for rule in timed] for t in range(search.case.periods)])
     search.shrink([[(rule, row)] for rule in rules for row in range(len(rule.names))])
     search.shrink(
         [[(rule, tuple(cell))] for rule in timed for cell in np.argwhere(search.kept[rule])]
@@ -44,17 +43,19 @@ def search_conflict(case: Case, seconds: float) -> list[str]:
         if search.complete
         else "time ran out before each was shown to be needed"
     )
-    return [f"no schedule balances power and keeps all these rules; {verdict}:", *reversed(kept)]
+    heading = f"no schedule balances power up to period {search.case.periods} under all these rules"
+    return [f"{heading}; {verdict}:", *reversed(kept)]
 
 
 class _Search:
-    def __init__(self, case: Case, seconds: float) -> None:
+    def __init__(self, case: Case, seconds: float, interrupted: Callable[[], bool]) -> None:
         self.deadline = time.monotonic() + seconds
+        self.interrupted = interrupted
         self.trial_seconds = seconds / 5  # one hard trial must not use up the rest
-        self.case = without_costs(case)
-        self.kept = {rule: rule.binds for rule in rules_of(case)}
         self.shrunk = False
         self.complete = True
+        self.case = self._shortest_start(without_costs(case))
+        self.kept = {rule: rule.binds for rule in rules_of(self.case)}
 
     def shrink(self, candidates: Sequence[list[Part]]) -> None:
         """Drop the candidates that the conflict does not need, many at a time where it can."""
@@ -67,9 +68,7 @@ class _Search:
     def _bisect(self, candidates: Sequence[list[Part]]) -> None:
         middle = len(candidates) // 2
         for half in (candidates[:middle], candidates[middle:]):
-            if time.monotonic() >= self.deadline:
-                self.complete = False
-            elif not self._try_without(half) and len(half) > 1:
+            if self._has_time() and not self._try_without(half) and len(half) > 1:
                 self._bisect(half)
 
     def _try_without(self, candidates: Sequence[list[Part]]) -> bool:
@@ -77,21 +76,42 @@ class _Search:
         for parts in candidates:
             for rule, at in parts:
                 trial[rule][at] = False
-        mip = build_tight(keeping(self.case, trial)).problem.mip
-        feasible = _is_feasible(mip, min(self.trial_seconds, self.deadline - time.monotonic()))
-        if feasible is None:
-            self.complete = False
-        elif not feasible:
-            self.kept, self.shrunk = trial, True
+        if infeasible := self._proves_infeasible(keeping(self.case, trial)):
+            self.kept = trial
+        return infeasible
+
+    def _shortest_start(self, case: Case) -> Case:
+        """The fewest first periods that are infeasible: every later trial is that much smaller."""
+        enough, too_few = case.periods, 0
+        while enough - too_few > 1 and self._has_time():
+            periods = min(2 * too_few + 1, (too_few + enough) // 2)  # short trials are cheap
+            if self._proves_infeasible(first_periods(case, periods)):
+                enough = periods
+            else:
+                too_few = periods
+        return first_periods(case, enough)
+
+    def _has_time(self) -> bool:
+        has_time = time.monotonic() < self.deadline and not self.interrupted()
+        self.complete &= has_time
+        return has_time
+
+    def _proves_infeasible(self, case: Case) -> bool:
+        mip = build_tight(case).problem.mip
+        seconds = min(self.trial_seconds, self.deadline - time.monotonic())
+        feasible = _is_feasible(mip, seconds, self.interrupted)
+        self.complete &= feasible is not None
+        self.shrunk |= feasible is False
         return feasible is False
 
 
-def _is_feasible(mip: Mip, seconds: float) -> bool | None:
+def _is_feasible(mip: Mip, seconds: float, interrupted: Callable[[], bool]) -> bool | None:
     """None if HiGHS cannot tell in time."""
     if (mip.lower > mip.upper + 1e-9).any():
         return False
     highs = load(replace(mip, cost=np.zeros_like(mip.cost)), relax=False)
     highs.setOptionValue("time_limit", max(seconds, 1e-3))
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(interrupted()))
     highs.run()
     status = highspy.HighsModelStatus
     answers = {status.kOptimal: True, status.kInfeasible: False}

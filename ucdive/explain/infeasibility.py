@@ -1,5 +1,7 @@
 """The reasons of a case that is known to be infeasible."""
 
+from collections.abc import Callable
+
 from ucdive.case.records import Case
 from ucdive.explain.conflict import search_conflict
 from ucdive.explain.totals import balance_conflicts, reserve_conflicts, storage_conflicts
@@ -8,16 +10,19 @@ from ucdive.explain.units import unit_conflicts
 _SHOWN = 10
 
 
-def explain_infeasibility(case: Case, seconds: float) -> tuple[str, ...]:
+def explain_infeasibility(
+    case: Case, seconds: float, interrupted: Callable[[], bool] = lambda: False
+) -> tuple[str, ...]:
     """Sentences that name units, periods and rules in conflict; never none.
 
     Call it only once infeasibility is proven. Direct checks cost no time. If they find nothing,
-    a search for a smallest set of conflicting rules runs for up to `seconds`.
+    a search for a smallest set of conflicting rules runs for up to `seconds`, or until
+    `interrupted` returns true.
     """
     reasons = direct_conflicts(case)
     if len(reasons) > _SHOWN:
         return (*reasons[:_SHOWN], f"and {len(reasons) - _SHOWN:,} more conflicts")
-    return tuple(reasons or search_conflict(case, seconds))
+    return tuple(reasons or search_conflict(case, seconds, interrupted))
 
 
 def direct_conflicts(case: Case) -> list[str]:

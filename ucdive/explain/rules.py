@@ -5,6 +5,7 @@ Line limits are not among them: overflow always has a price.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ucdive.case.records import Case, Contingencies, FlexibleLoads, Lines
 _MIN_POWER = 'the minimum power of "Production cost curve (MW)"'
 _BALANCE = "the hard power balance"
 _INJECTION = 'the negative "Load (MW)"'
+_UNTIMED_TABLES = ("startup_delay", "startup_cost", "eligible")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +31,7 @@ class Rule:
 
 def rules_of(case: Case) -> list[Rule]:
     """Details come first, so that a search keeps the requirements that users recognise."""
-    s, p = case.storage, case.profiled
-    roomy = (s.initial_level + s.max_charge.sum(axis=1) + s.min_final_level)[:, None] + s.max_level
+    p = case.profiled
     plain: list[tuple[str, str, str, float | np.ndarray]] = [
         ("units", "ramp_up", '"Ramp up limit (MW)"', np.inf),
         ("units", "ramp_down", '"Ramp down limit (MW)"', np.inf),
@@ -46,9 +47,9 @@ def rules_of(case: Case) -> list[Rule]:
         ("storage", "min_charge", '"Minimum charge rate (MW)"', 0),
         ("storage", "min_discharge", '"Minimum discharge rate (MW)"', 0),
         ("storage", "min_level", '"Minimum level (MWh)"', 0),
-        ("storage", "max_level", '"Maximum level (MWh)"', roomy),
+        ("storage", "max_level", '"Maximum level (MWh)"', np.inf),
         ("storage", "min_final_level", '"Last period minimum level (MWh)"', 0),
-        ("storage", "max_final_level", '"Last period maximum level (MWh)"', roomy[:, -1]),
+        ("storage", "max_final_level", '"Last period maximum level (MWh)"', np.inf),
         ("profiled", "min_power", '"Minimum power (MW)"', np.minimum(p.min_power, 0)),
         ("profiled", "max_power", '"Maximum power (MW)"', np.maximum(p.max_power, 0)),
     ]
@@ -70,7 +71,7 @@ def rules_of(case: Case) -> list[Rule]:
 
 def without_costs(case: Case) -> Case:
     """The same feasible commitments in a smaller model: no lines, one segment, one start cost."""
-    units, reserves = case.units, case.reserves
+    units, reserves, s = case.units, case.reserves, case.storage
     span = units.segment_mw.sum(axis=2, keepdims=True)
     return replace(
         case,
@@ -81,10 +82,42 @@ def without_costs(case: Case) -> Case:
             startup_delay=units.startup_delay[:, :1],
             startup_cost=units.startup_cost[:, :1],
         ),
+        # Final levels that only repeat the last period's limits are defaults, not rules to name.
+        storage=replace(
+            s,
+            min_final_level=np.where(s.min_final_level > s.min_level[:, -1], s.min_final_level, 0),
+            max_final_level=np.where(
+                s.max_final_level < s.max_level[:, -1], s.max_final_level, np.inf
+            ),
+        ),
         reserves=replace(reserves, amount=reserves.amount * np.isinf(reserves.penalty)),
         lines=Lines(*(getattr(case.lines, field.name)[:0] for field in fields(Lines))),
         contingencies=Contingencies((), case.contingencies.line[:0]),
     )
+
+
+def first_periods(case: Case, periods: int) -> Case:
+    """The start of the horizon. If it is infeasible, so is the whole."""
+    if periods == case.periods:
+        return case
+
+    def cut(record: Any) -> Any:
+        series = {
+            field.name: values[:, :periods]
+            for field in fields(record)
+            if field.name not in _UNTIMED_TABLES
+            and isinstance(values := getattr(record, field.name), np.ndarray)
+            and values.ndim > 1
+        }
+        return replace(record, **series)
+
+    groups = ("buses", "units", "profiled", "flexible", "storage", "reserves", "lines")
+    parts = {group: cut(getattr(case, group)) for group in groups}
+    free = np.zeros(len(case.storage))
+    parts["storage"] = replace(
+        parts["storage"], min_final_level=free, max_final_level=free + np.inf
+    )
+    return replace(case, periods=periods, balance_penalty=case.balance_penalty[:periods], **parts)
 
 
 def keeping(case: Case, kept: Mapping[Rule, Bools]) -> Case:
