@@ -8,6 +8,7 @@ import logging
 import os
 import sys
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,8 +39,8 @@ class DaySet:
     base: str  # under instances/, without .json.gz
     days: int
     hours: int = 24
-    gap: float = 0.001
-    time_limit: float = 20.0
+    gap: float = 0.0005
+    time_limit: float = 4.0
 
     @property
     def folder(self) -> Path:
@@ -69,12 +70,20 @@ def prepare(days: DaySet, jobs: int | None = None) -> Path:
     """The set's folder, with a label for every day: a stored one, or else a new one."""
     make_days(days)
     _unpack(days)
-    before = _labelled(days)
-    if len(before) < days.days:
-        collect(days.folder, Options(model="lp", gap=days.gap, time_limit=days.time_limit), jobs)
-    if len(_labelled(days)) > len(before) or not _stored(days).exists():
+    before = [label.seconds for _, label in _labelled(days)]
+    collect(days.folder, Options(model="lp", gap=days.gap, time_limit=days.time_limit), jobs)
+    if [label.seconds for _, label in _labelled(days)] != before or not _stored(days).exists():
         _pack(days)
     return days.folder
+
+
+def trained(name: str, train: Callable[[Path], None]) -> str:
+    """The path of a model that is trained on first use."""
+    path = WORK / "models" / f"{name}.h5"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        train(path)
+    return str(path)
 
 
 def _stored(days: DaySet) -> Path:

@@ -2,7 +2,7 @@
 
 Run it on a quiet machine: UCDIVE_DATA=... python benchmarks/learning.py [TABLE...]
 Each run is kept in work/learning/, so the same command goes on after an interruption.
-Delete work/learning/runs to measure again.
+Delete that folder to measure again.
 """
 
 import json
@@ -11,12 +11,11 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import click
-from day_sets import WORK, instance, prepare
+from day_sets import WORK, instance, prepare, trained
 from train_bundled import SETS
 
 from ucdive.days.folder import list_days
@@ -24,7 +23,7 @@ from ucdive.files import write_bytes
 from ucdive.train.knn import train_knn
 from ucdive.train.pigcn import train_pi_gcn
 
-HERE = WORK / "learning"
+RUNS = WORK / "learning"
 NAMED = {days.name: days for days in SETS}
 LEFT_OUT = ("case2869pegase", "case3012wp", "case3375wp")
 TABLES = ("case1354pegase", "left-out", "fine-tune")
@@ -35,16 +34,9 @@ def real_days(*grids: str) -> dict[str, Path]:
     return {f"{grid} {day}": instance(f"matpower/{grid}/{day}") for grid in grids for day in dates}
 
 
-def trained(name: str, train: Callable[[Path], None]) -> str:
-    path = HERE / f"{name}.h5"
-    if not path.exists():
-        train(path)
-    return str(path)
-
-
 def run(title: str, case: Path, model: str, gap: float, limit: float, repeat: int) -> dict:
     """What `ucdive solve --json` says, with the seconds that its whole process took."""
-    kept = HERE / "runs" / f"{title} {Path(model).stem} {gap:g} {limit:g} {repeat}.json"
+    kept = RUNS / f"{title} {Path(model).stem} {gap:g} {limit:g} {repeat}.json"
     if not kept.exists():
         command = [sys.executable, "-m", "ucdive", "solve", str(case), "--json", "--model", model]
         command += ["--gap", str(gap), "--time-limit", str(limit)]
@@ -108,7 +100,7 @@ def main(
     tune_days: int,
 ) -> None:
     logging.basicConfig(level=logging.INFO, format="%(message)s")
-    (HERE / "runs").mkdir(parents=True, exist_ok=True)
+    RUNS.mkdir(parents=True, exist_ok=True)
     tables = tables or TABLES
     models = {"pi-gcn": "pi-gcn", "lp": "lp"}
     if "case1354pegase" in tables:

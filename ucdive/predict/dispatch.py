@@ -17,7 +17,8 @@ from ucdive.predict.watch import Watch
 _ROUNDS = 72
 _SCREENS = (10, 22, 36, 50)  # the rounds after which loaded lines join the watch list
 _AVERAGED = 16  # the last rounds, over which units that flip back and forth average out
-_SOFTNESS = (1.0, 0.1)  # from the first round to the first averaged one
+_SOFTNESS = (10.0, 1.0)  # from the first round to the first averaged one
+_GROW, _SHRINK = 0.3, 0.6
 _MAX_PRICE = 200.0  # in typical prices
 
 
@@ -72,14 +73,15 @@ class _Multipliers:
         self.value, self._sign = np.pad(self.value, more), np.pad(self._sign, more)
         self._step = np.pad(self._step, more, constant_values=self._first_step)
 
-    def follow(self, violation: Tensor) -> None:
+    def follow(self, violation: Tensor, penalty: Floats) -> None:
+        ceiling = np.minimum(penalty, _MAX_PRICE, dtype=np.float32)
         sign = np.sign(violation).astype(np.float32)
-        sign[(self.value <= self._floor) & (sign < 0)] = 0
+        sign[np.where(sign < 0, self.value <= self._floor, self.value >= ceiling)] = 0
         turn = sign * self._sign
-        self._step *= np.where(turn < 0, 0.6, 1 + 0.3 * turn)
+        self._step *= np.where(turn < 0, _SHRINK, 1 + _GROW * turn)
         np.clip(self._step, 2e-4, 2, out=self._step)
         self._sign = sign
-        self.value = np.clip(self.value + sign * self._step, self._floor, _MAX_PRICE)
+        self.value = np.clip(self.value + sign * self._step, self._floor, ceiling)
 
 
 def cheap_dispatch(case: Case, security: Security) -> Dispatch:
@@ -93,6 +95,7 @@ def cheap_dispatch(case: Case, security: Security) -> Dispatch:
     members = (island[bus] == np.arange(island.max() + 1)[:, None]).astype(np.float32)
     island_load = sum_by(island, len(members), load)
     required = case.reserves.amount.sum(axis=0)
+    shortfall = case.reserves.penalty.max(axis=0, initial=0)
     eligible = case.reserves.eligible.any(axis=0).astype(np.float32)
     watch = Watch(case, security, bus)
 
@@ -100,7 +103,7 @@ def cheap_dispatch(case: Case, security: Security) -> Dispatch:
     reserve = _Multipliers(np.zeros((1, case.periods)), 0, 0.01)
     lines = _Multipliers(np.zeros((0, case.periods)), 0, 0.05)
     kept = []
-    for index, softness in enumerate(_softness(case)):
+    for index, softness in enumerate(_softness()):
         price = energy.value[island[bus]] - watch.at_sources.T @ lines.value
         answer = offers.answer(price[:count].T.copy(), reserve.value.T * eligible, softness)
         output = np.vstack([answer.output.T, blocks.output(price[count:])], dtype=np.float32)
@@ -109,9 +112,9 @@ def cheap_dispatch(case: Case, security: Security) -> Dispatch:
         if index in _SCREENS:
             watch.screen(output)
             lines.grow(len(watch))
-        energy.follow(island_load - members @ output)
-        reserve.follow((required - answer.headroom @ eligible)[None])
-        lines.follow(watch.flows(output) - watch.limit)
+        energy.follow(island_load - members @ output, case.balance_penalty / typical)
+        reserve.follow((required - answer.headroom @ eligible)[None], shortfall / typical)
+        lines.follow(watch.flows(output) - watch.limit, watch.penalty / typical)
 
     answers, outputs, *prices = (np.array(values) for values in zip(*kept, strict=True))
     output = outputs.mean(axis=0)
@@ -137,6 +140,6 @@ def cheap_dispatch(case: Case, security: Security) -> Dispatch:
     )
 
 
-def _softness(case: Case) -> list[float]:
+def _softness() -> list[float]:
     cooling = np.geomspace(*_SOFTNESS, _ROUNDS - _AVERAGED)
-    return (np.pad(cooling, (0, _AVERAGED), mode="edge") / case.step_hours).tolist()
+    return np.pad(cooling, (0, _AVERAGED), mode="edge").tolist()

@@ -1,23 +1,16 @@
 """The few line limits that a cheap dispatch has come close to."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from ucdive.arrays import Floats, Ints
 from ucdive.case.records import Case, Security
-from ucdive.model.network import Network
+from ucdive.model.network import network_of
 from ucdive.model.screen import screen
 from ucdive.predict.layers import Tensor, sum_by
 
 _LOADING = 0.95  # of a limit, from which it is watched
 _PER_SCREEN = 80  # new limits, the most exceeded first
 _PER_LINE = 3  # of them on one line
-
-
-@lru_cache(maxsize=1)
-def network_of(case: Case, security: Security) -> Network:
-    return Network(case, security)
 
 
 class Watch:
@@ -29,6 +22,7 @@ class Watch:
     def __init__(self, case: Case, security: Security, source_bus: Ints) -> None:
         self._case, self._bus = case, source_bus
         self._network = network_of(case, security)
+        self._share = _capacity_share(case)
         self._keys: list[tuple[int, int, int]] = []
         self.at_buses = np.zeros((0, len(case.buses)), np.float32)
         self._refresh()
@@ -72,22 +66,28 @@ class Watch:
             lines.normal_limit[self.line],
             lines.emergency_limit[self.line],
         )
+        # A line's price rises no further once overflow, or shedding load behind it, is cheaper.
+        relief = -self.at_buses[:, self._case.buses.load.max(axis=1) > 0].min(axis=1, initial=0)
+        shedding = self._case.balance_penalty / np.maximum(relief, 1e-6)[:, None]
+        self.penalty = np.minimum(lines.penalty[self.line], shedding)
         self.at_sources = self.at_buses[:, self._bus]
         self._drawn = self.at_buses @ self._case.buses.load.astype(np.float32)
 
     def _injection(self, output: Tensor) -> Floats:
-        """Balanced at the loads: left to the slack bus, a mismatch would overload its lines."""
+        """Balanced by all units: left to the slack bus, a mismatch would overload its lines."""
         buses = self._case.buses
         injection = sum_by(self._bus, len(buses), output) - buses.load
         mismatch = sum_by(buses.island, buses.island.max() + 1, injection)
-        return injection - self._load_share()[:, None] * mismatch[buses.island]
+        return injection - self._share[:, None] * mismatch[buses.island]
 
     def _centred(self, rows: Floats) -> Floats:
-        """Factors against each island's load, so that a line's price leaves the mean price be."""
+        """Factors against each island's fleet, so that a line's price leaves the mean price be."""
         island = self._case.buses.island
-        return rows - sum_by(island, island.max() + 1, (rows * self._load_share()).T)[island].T
+        return rows - sum_by(island, island.max() + 1, (rows * self._share).T)[island].T
 
-    def _load_share(self) -> Floats:
-        buses = self._case.buses
-        weight = np.maximum(buses.load.mean(axis=1), 1e-9)
-        return weight / np.bincount(buses.island, weight)[buses.island]
+
+def _capacity_share(case: Case) -> Floats:
+    """(B,) of its island's thermal capacity."""
+    island = case.buses.island
+    weight = np.bincount(case.units.bus, case.units.max_power.max(axis=1), len(island)) + 1e-9
+    return weight / np.bincount(island, weight)[island]
