@@ -36,10 +36,23 @@ def solve(
     contingencies: bool = True,
     ptdf_cutoff: float = 0.0,
     lodf_cutoff: float = 0.0,
+    formulation: str = "tight",
+    search: str = "prove",
+    branching: PathLike = "relpscost",
 ) -> Result:
     """Find a checked schedule and a bound. The arguments are the options of `ucdive solve`."""
     security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
-    options = Options(os.fspath(model), solver, gap, time_limit, jobs, security)
+    options = Options(
+        os.fspath(model),
+        solver,
+        gap,
+        time_limit,
+        jobs,
+        security,
+        formulation,
+        search,
+        os.fspath(branching),
+    )
     clock = Clock(time_limit)
     if isinstance(case, Case):
         return solve_case(case, options, clock)

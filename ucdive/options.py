@@ -7,7 +7,11 @@ from dataclasses import dataclass, field
 from ucdive.case.records import Security
 from ucdive.errors import InputError
 
-SOLVERS = ("auto", "scip", "highs")
+_CHOICES = {
+    "solver": ("auto", "scip", "highs"),
+    "formulation": ("tight", "state-transition"),
+    "search": ("prove", "paper"),
+}
 
 
 @dataclass(frozen=True)
@@ -18,10 +22,18 @@ class Options:
     time_limit: float = 600.0
     jobs: int | None = None  # None uses every core
     security: Security = field(default_factory=Security)
+    formulation: str = "tight"
+    search: str = "prove"
+    branching: str = "relpscost"  # or neural, or the path of a model file
 
     def __post_init__(self) -> None:
-        if self.solver not in SOLVERS:
-            raise InputError(f"solver must be one of {', '.join(SOLVERS)}, not {self.solver!r}")
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        if self.search == "paper" and self.model == "none":
+            raise InputError("the paper's search fixes predictions, so it needs a model")
+        if self.branching != "relpscost" and self.solver == "highs":
+            raise InputError("a learned branching rule runs in SCIP, not in HiGHS")
         if not 0 <= self.gap <= 1:
             raise InputError(f"gap must be a fraction from 0 to 1 (0.001 is 0.1%), not {self.gap}")
         if not self.time_limit > 0:
@@ -29,6 +41,12 @@ class Options:
         if self.jobs is not None and self.jobs < 1:
             raise InputError(f"jobs must be at least 1, not {self.jobs}")
         require_cutoffs(self.security)
+
+    def engine(self, preferred: str) -> str:
+        """The solver of a MIP, given the one that is usually faster for its kind."""
+        if self.solver != "auto":
+            return self.solver
+        return preferred if self.branching == "relpscost" else "scip"
 
     @property
     def cores(self) -> int:

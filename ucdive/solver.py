@@ -14,11 +14,12 @@ from ucdive.check.validator import check_schedule
 from ucdive.check.verdict import Verdict
 from ucdive.clock import Clock, OutOfTime
 from ucdive.model.ascent import price_guess
+from ucdive.model.formulation import Formulation
 from ucdive.model.idling import keep_idle_units_on
 from ucdive.model.network import network_of
 from ucdive.model.outlets import narrow_outlets
 from ucdive.model.problem import Problem
-from ucdive.model.tight import Formulation, build_tight
+from ucdive.model.tight import build_tight
 from ucdive.options import Options
 from ucdive.predict.prediction import Prediction
 from ucdive.search.algorithm1 import Hint
@@ -27,6 +28,7 @@ from ucdive.search.driver import Search
 from ucdive.search.ledger import Ledger, allowance
 from ucdive.search.limits import Limits
 from ucdive.search.lp import Point
+from ucdive.search.paper import solve_as_published
 from ucdive.search.plain import solve_plainly
 from ucdive.search.prices import native_prices
 from ucdive.search.state import State
@@ -66,20 +68,28 @@ class _Native:
         return check_schedule(self.case, self.schedule(x), security)
 
     def prices(self, dispatch: Point, limits: Limits) -> Prices:
-        return native_prices(self.case, limits, dispatch)
+        return native_prices(self.case, self.formulation, limits, dispatch)
 
 
 def solve_case(case: Case, options: Options, clock: Clock | None = None) -> Result:
     clock = clock or Clock(options.time_limit)
-    formulation = build_tight(case if options.model == "none" else keep_idle_units_on(case))
+    as_given = options.model == "none" or options.search == "paper"
+    build = build_tight
+    if options.formulation == "state-transition":
+        from ucdive.model.transition import build_transition as build
+    formulation = build(case if as_given else keep_idle_units_on(case))
     return solve_model(case, _Native(case, formulation), options, clock)
 
 
 def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Result:
+    if options.branching != "relpscost":
+        from ucdive.branching.rule import require_brancher
+
+        require_brancher(options.branching)
     ledger = Ledger(clock, options.gap)
     clock.reserved = _time_to_finish(case, clock.limit)
     state = State(model.problem, case.units, network_of(case, options.security), ledger)
-    crew = Crew(state)
+    crew = Crew(state, options.branching)
     name = options.model
     try:
         if name == "none":
@@ -87,7 +97,11 @@ def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Res
         else:
             prediction = _predict(case, model.problem, options)
             name = prediction.name
-            Search(state, crew, options, _hint(case, prediction, state)).run()
+            hint = _hint(case, prediction, state)
+            if options.search == "paper":
+                solve_as_published(state, crew, options, hint)
+            else:
+                Search(case, state, crew, options, hint).run()
         crew.pool.close()
         if ledger.best and ledger.best.dispatch is None:
             state.dispatch(ledger.best.x, crew.warm, "dispatch")
@@ -165,10 +179,14 @@ def _conclude(case: Case, model: Model, state: State, options: Options, name: st
 
     reasons: tuple[str, ...] = ()
     status = "infeasible" if ledger.bound == math.inf else "no_solution"
-    if status == "infeasible":
+    if status == "infeasible" and not isinstance(model, _Native):
+        reasons = ("The rows of the exported model, with the line limits, admit no schedule.",)
+    elif status == "infeasible":
         from ucdive.explain import explain_infeasibility
 
-        reasons = explain_infeasibility(case, min(state.clock.left, 60))
+        reasons = explain_infeasibility(
+            case, min(state.clock.left, 60), lambda: state.clock.interrupted
+        )
     return Result(
         status, None, bound, None, state.clock.elapsed, name, case, security, reasons=reasons
     )

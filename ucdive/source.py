@@ -30,6 +30,8 @@ def solve_source(source: Source, options: Options, clock: Clock) -> Result:
             case = carry_over(case, source.after, source.after_hour)
         return solve_case(case, options, clock)
 
+    if options.formulation != "tight":
+        raise InputError(f"{source.path}: an exported model brings its own formulation")
     if source.after is not None:
         raise InputError(
             f"{source.path}: --after cannot change an exported model, "

@@ -12,7 +12,7 @@ from ucdive.cli._options import FRACTION, after_options, security_options
     "--model",
     default="pi-gcn",
     show_default=True,
-    metavar="pi-gcn|lp|none|FILE",
+    metavar="pi-gcn|mb-gcn|lp|none|FILE",
     help="What predicts the commitments. lp needs no learning; none is the plain solver.",
 )
 @click.option(
@@ -43,6 +43,27 @@ from ucdive.cli._options import FRACTION, after_options, security_options
     show_default=True,
     help="julia solves the model that UnitCommitment.jl builds.",
 )
+@click.option(
+    "--formulation",
+    type=click.Choice(["tight", "state-transition"]),
+    default="tight",
+    show_default=True,
+    help="state-transition is the paper's model: the same optimum, found more slowly.",
+)
+@click.option(
+    "--search",
+    type=click.Choice(["prove", "paper"]),
+    default="prove",
+    show_default=True,
+    help="paper is Algorithm 1 as published: no release and no bound.",
+)
+@click.option(
+    "--branching",
+    default="relpscost",
+    show_default=True,
+    metavar="relpscost|neural|FILE",
+    help="SCIP's branching rule. A learned one puts every MIP in SCIP.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Solve the cases on a Dask cluster.")
 @click.option("--csv", "tables", metavar="DIR", help="Also write the schedule and prices as CSV.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each case.")
@@ -60,6 +81,9 @@ def command(
     after: str | None,
     after_hour: float | None,
     backend: str,
+    formulation: str,
+    search: str,
+    branching: str,
     scheduler: str | None,
     tables: str | None,
     as_json: bool,
@@ -88,7 +112,9 @@ def command(
         from ucdive.source import Source
 
         security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
-        options = Options(model, solver, gap, time_limit, jobs, security)
+        options = Options(
+            model, solver, gap, time_limit, jobs, security, formulation, search, branching
+        )
         if several:
             code = solve_several(cases, output, options, scheduler, as_json)
         else:

@@ -20,8 +20,13 @@ class Guess:
     advantage: Floats  # (G, T) cost of the best plan that is off here, less the best that is on
 
 
-def price_guess(case: Case, response: Response | None = None) -> Guess:
-    """Move each period's price until the units' own best plans meet the load and the reserve."""
+def price_guess(
+    case: Case, response: Response | None = None, congestion: Floats | float = 0.0
+) -> Guess:
+    """Move each period's price until the units' own best plans meet the load and the reserve.
+
+    `congestion` (G, T) is what each unit is paid on top of the system's price.
+    """
     units = narrow_outlets(case).units
     if response is None or units is not case.units:
         case, response = replace(case, units=units), Response(units)
@@ -37,7 +42,7 @@ def price_guess(case: Case, response: Response | None = None) -> Guess:
     direction = np.zeros(prices.shape)
     on, power, mean_prices, weights = zero.copy(), zero.copy(), np.zeros(prices.shape), 0.0
     for count in range(_STEPS):
-        energy, spare = prices[0] + zero, prices[1] * eligible
+        energy, spare = prices[0] + zero + congestion, prices[1] * eligible
         plan = response.paths.graph(response.costs(energy, spare, units.min_cost, cold, zero))
         running = plan.plans().on
         output, ceiling = response.output(running, energy - spare)
@@ -63,7 +68,7 @@ def price_guess(case: Case, response: Response | None = None) -> Guess:
 
     mean_prices /= weights
     costs = response.costs(
-        mean_prices[0] + zero, mean_prices[1] * eligible, units.min_cost, cold, zero
+        mean_prices[0] + zero + congestion, mean_prices[1] * eligible, units.min_cost, cold, zero
     )
     if_off, if_on = np.minimum(response.paths.graph(costs).values_if(), 1e15)
     advantage = if_off - if_on

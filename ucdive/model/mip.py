@@ -19,3 +19,11 @@ class Mip:
     matrix: csr_array
     row_lower: Floats
     row_upper: Floats
+
+    def admits(self, x: Floats, tolerance: float = 1e-6) -> bool:
+        """Whether x obeys the rows and bounds."""
+        activity = self.matrix @ x
+        rows = (self.row_lower - tolerance <= activity) & (activity <= self.row_upper + tolerance)
+        return bool(
+            rows.all() and ((self.lower - tolerance <= x) & (x <= self.upper + tolerance)).all()
+        )

@@ -1,6 +1,6 @@
 """What the search solves, whichever formulation or file it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,7 +15,7 @@ from ucdive.model.thermal import ThermalColumns
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """What a native formulation knows of itself. It lets the search price the units it has fixed.
+    """What the tight formulation knows of itself. It lets the search price the units it has fixed.
 
     Once the priced rows move into the objective, each unit is a shortest-path problem and every
     other column stands alone between finite bounds.
@@ -56,7 +56,9 @@ class Problem:
     # Net injection of bus b in period t: fixed_injection[b, t] + injection[t * B + b] @ x.
     injection: csr_array
     fixed_injection: Floats
-    structure: Structure | None = None  # None for a model that came from a file
+    structure: Structure | None = None  # only the tight formulation has one
+    # Balance and reserve rows, where known. Reductions keep them, as their duals are the prices.
+    system_rows: Ints = field(default_factory=lambda: np.zeros(0, int))
 
     def net_injection(self, x: Floats) -> Floats:
         """(B, T)"""

@@ -23,8 +23,8 @@ class Finished:
 
 
 class Crew:
-    def __init__(self, state: State) -> None:
-        self.state = state
+    def __init__(self, state: State, branching: str) -> None:
+        self.state, self.branching = state, branching
         self.pool: Pool[SubMip] = Pool()
         self.warm: Point | None = None
         self.failures = 0
@@ -41,7 +41,7 @@ class Crew:
             *((~sub.fixing.held).sum(), sub.mip.matrix.shape),
         )
         seconds = min(seconds, max(state.clock.left, 0.01))
-        self.pool.submit(Job(sub.mip, solver, gap, seconds, start, plain), sub)
+        self.pool.submit(Job(sub.mip, solver, gap, seconds, start, plain, self.branching), sub)
 
     def collect(self, wait: float = 0.0) -> list[Finished]:
         """Book the reports that have arrived, and return the sub-MIPs that have ended."""
@@ -62,6 +62,8 @@ class Crew:
             self._offer_as_is(sub, values)
 
     def _book_bound(self, sub: SubMip, report: Report) -> None:
+        if report.warning:
+            log.warning("%s", report.warning)
         ledger = self.state.ledger
         bound = np.inf if report.ending == "infeasible" else report.bound
         # A proof always holds the best schedule, so there "infeasible" is a numerical slip.

@@ -6,25 +6,27 @@ from contextlib import suppress
 
 import numpy as np
 
-from ucdive.arrays import Ints
+from ucdive.arrays import Bools, Ints
+from ucdive.case.records import Case
 from ucdive.options import Options
 from ucdive.search import algorithm1, submip
 from ucdive.search.algorithm1 import Hint
+from ucdive.search.congestion import congested_guess
 from ucdive.search.crew import Crew, Finished
 from ucdive.search.lp import LpFailure
 from ucdive.search.neighbourhoods import Neighbourhoods
+from ucdive.search.pricing import price
 from ucdive.search.proof import settled
 from ucdive.search.reduce import Infeasible
 from ucdive.search.relaxation import Relaxation, Relaxed
 from ucdive.search.rounding import dive, round_up
-from ucdive.search.state import NO_SHORTAGE_MW, State
+from ucdive.search.state import NEAR, NO_SHORTAGE_MW, SURE, State
 from ucdive.search.submodel import Fixing
 from ucdive.search.tree import Tree
 
 log = logging.getLogger(__name__)
 
-_SURE = 0.9  # the first LP fixes what is predicted with this probability
-_NEAR = 0.97  # sub-MIPs also carry the limits that the best schedule loads this far
+_FAR = 0.05  # a first LP this far from its bound is not worth repairing
 _MAX_FAILURES = 8
 PROOF = "proof"
 
@@ -34,9 +36,9 @@ class Closed(Exception):
 
 
 class Search:
-    def __init__(self, state: State, crew: Crew, options: Options, hint: Hint) -> None:
+    def __init__(self, case: Case, state: State, crew: Crew, options: Options, hint: Hint) -> None:
         self.state, self.crew, self.options, self.hint = state, crew, options, hint
-        self.ledger, self.clock = state.ledger, state.clock
+        self.case, self.ledger, self.clock = case, state.ledger, state.clock
         self.tolerance = 0.02 * max(options.gap, 1e-7)
         self.root: Relaxed | None = None
         self.tree: Tree | None = None
@@ -61,20 +63,14 @@ class Search:
 
     def _start(self) -> None:
         state, hint, began = self.state, self.hint, self.clock.elapsed
-        state.needed = np.unique(state.limits.register(hint.limits))
+        state.needed = state.limits.register_kin(hint.limits)
         plan = state.paths.nearest(hint.on)
-        guess = Fixing.of(plan, np.where(plan, hint.on, 1 - hint.on) >= _SURE)
+        guess = Fixing.of(plan, np.where(plan, hint.on, 1 - hint.on) >= SURE)
         ratios = zip(algorithm1.RATIOS, algorithm1.fixings(hint, plan), strict=True)
         self._dives.extend((f"dive at {ratio:.0%}", fixing) for ratio, fixing in ratios)
 
         everything = Fixing.none(state.problem)
-        relaxation = Relaxation(state, guess, None)
-        with suppress(Infeasible, LpFailure):
-            self._first_schedule(relaxation, plan)
-        if state.problem.structure is None:
-            # Nothing prices the fixed units of a model from a file, so its root is the whole LP.
-            relaxation = Relaxation(state, everything, None)
-            self._hire()
+        relaxation = self._first_relaxation(plan, guess)
         try:
             root = relaxation.solve(everything, self.tolerance, self._watch_root)
         except Infeasible:
@@ -95,11 +91,30 @@ class Search:
             round_up(state, root.point, "rounded LP")
         self.tree = Tree(relaxation, root, self.tolerance)
 
-    def _first_schedule(self, relaxation: Relaxation, plan: np.ndarray) -> None:
-        """The predicted plan with whatever overflow it causes: something to hand over at once."""
-        point = relaxation.trial(Fixing.of(plan))
-        if point.shortage <= NO_SHORTAGE_MW:
-            self.state.offer_as_is(point.x, "prediction")
+    def _first_relaxation(self, plan: Bools, guess: Fixing) -> Relaxation:
+        """Try the prediction, and replace it if it is infeasible, forces penalties or is far off."""
+        state, everything = self.state, Fixing.none(self.state.problem)
+        relaxation = Relaxation(state, guess, None)
+        with suppress(Infeasible, LpFailure):
+            first = relaxation.trial(Fixing.of(plan))
+            if first.shortage <= NO_SHORTAGE_MW:
+                state.offer_as_is(first.x, "prediction")  # something to hand over at once
+        if state.problem.structure is None:
+            with suppress(Infeasible, LpFailure):
+                dive(relaxation, everything, relaxation.secure(everything), self._attend, "LP dive")
+            # Nothing prices the fixed units of a model from a file, so its root is the whole LP.
+            return Relaxation(state, everything, None)
+        with suppress(Infeasible, LpFailure):
+            cost = relaxation.trial(everything).objective
+            point = relaxation.secure(everything, cutoff=cost + _FAR * abs(cost))
+            pricing = price(state.limits, point)
+            bound = pricing.bound(pricing.graph(everything))
+            if point.objective - min(bound, cost) <= _FAR * abs(cost):
+                return relaxation
+        log.debug("the prediction is far off; guessing from a secure dispatch")
+        with suppress(Infeasible, LpFailure):
+            return Relaxation(state, congested_guess(self.case, state), None)
+        return Relaxation(state, everything, None)
 
     def _watch_root(self, relaxed: Relaxed) -> None:
         self.ledger.prove(relaxed.bound, "pricing")
@@ -184,12 +199,9 @@ class Search:
         self._launch(sub, "highs", 0.98 * self.options.gap, np.inf)
 
     def _launch(self, sub: submip.SubMip, preferred: str, gap: float, seconds: float) -> None:
-        solver = self.options.solver
-        if solver == "auto":
-            # After a failure the other solver gets a turn.
-            swapped = {"scip": "highs", "highs": "scip"}[preferred]
-            solver = swapped if self.crew.failures % 2 else preferred
-        self.crew.start(sub, solver, gap, seconds, plain=False)
+        if self.crew.failures % 2:  # after a failure the other solver gets a turn
+            preferred = "highs" if preferred == "scip" else "scip"
+        self.crew.start(sub, self.options.engine(preferred), gap, seconds, plain=False)
 
     def _limit_ids(self) -> Ints:
         ids = self.state.needed
@@ -197,7 +209,7 @@ class Search:
         if self.ledger.best and self.ledger.best.dispatch:
             points.append(self.ledger.best.dispatch)
         for point in points:
-            near = point.limit_slack < (1 - _NEAR) * self.state.limits.cap[point.limit_ids]
+            near = point.limit_slack < NEAR * self.state.limits.cap[point.limit_ids]
             ids = np.union1d(ids, point.limit_ids[near])
         return ids
 

@@ -78,7 +78,7 @@ class Limits:
             order = order[np.sort(np.unique(place, return_index=True)[1])]
             rank = np.arange(len(order)) - np.searchsorted(period[order], period[order])
             order = order[rank < per_period]
-        return self.register(self._with_lifted_periods(found.keys[order]))
+        return self.register_kin(found.keys[order])
 
     def with_overflow(self, x: Floats) -> Floats:
         """A copy of x whose overflow columns cover its flows."""
@@ -118,13 +118,16 @@ class Limits:
             self._factors[line, outage] = self.network.factors(line, outage)
         return self._factors[line, outage]
 
-    def _with_lifted_periods(self, keys: Ints) -> Ints:
-        """A lifted row cuts fractions whose flow is within the limit, which no screen sees."""
+    def register_kin(self, keys: Ints) -> Ints:
+        """Register these limits and, where they are lifted, the same in the other periods.
+
+        A lifted row also cuts off fractions whose flow is within the limit, which no screen sees.
+        """
         more = [keys]
         for line, outage, sign in np.unique(keys[:, [0, 1, 3]], axis=0).tolist() * self.lifting:
             periods = np.flatnonzero(self._lifted(line, outage, sign)[1].any(axis=0))
             more.append(np.stack(np.broadcast_arrays(line, outage, periods, sign), axis=1))
-        return np.concatenate(more)
+        return np.unique(self.register(np.concatenate(more)))
 
     def _lifted(self, line: int, outage: int, sign: int) -> tuple[Ints, Floats]:
         if (line, outage, sign) not in self._lifts:

@@ -11,7 +11,7 @@ from ucdive.search.submodel import Fixing
 
 
 def solve_plainly(state: State, crew: Crew, options: Options) -> None:
-    solver = "highs" if options.solver == "auto" else options.solver
+    solver = options.engine("highs")
     state.curtailed[:] = True
     state.limits.lifting = False
     again = True

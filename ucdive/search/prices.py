@@ -5,16 +5,15 @@ import numpy as np
 from ucdive.arrays import Floats
 from ucdive.case.records import Case
 from ucdive.model.builder import gather
+from ucdive.model.formulation import Formulation
 from ucdive.search.limits import Limits
 from ucdive.search.lp import Point
 from ucdive.solution.schedule import BindingLimits, Prices
 
 
-def native_prices(case: Case, limits: Limits, dispatch: Point) -> Prices:
-    structure = limits.problem.structure
-    assert structure
-    energy = dispatch.row_dual[structure.balance_rows][structure.island]
-    reserve = gather(dispatch.row_dual, structure.reserve_rows)
+def native_prices(case: Case, model: Formulation, limits: Limits, dispatch: Point) -> Prices:
+    energy = dispatch.row_dual[model.balance_rows][case.buses.island]
+    reserve = gather(dispatch.row_dual, model.reserve_rows)
     lmp = energy - limits.congestion(dispatch.limit_ids, dispatch.limit_price)
     return assemble_prices(case, limits, dispatch, lmp, reserve)
 

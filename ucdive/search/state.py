@@ -20,6 +20,8 @@ from ucdive.search.submodel import Fixing, Submodel
 LIMITS_PER_PERIOD = 10  # per round; the worst few usually cure the rest
 WHOLE = 1e-6  # distance from an integer that counts as none
 NO_SHORTAGE_MW = 1e-6
+SURE = 0.9  # the first LP fixes what is guessed with this probability
+NEAR = 0.03  # a limit with less than this share to spare goes into later models
 
 
 class State:
@@ -56,7 +58,8 @@ class State:
             return
         if mip.offset + mip.cost @ x < self.ledger.cost:
             x = self.limits.with_overflow(x)
-            if self.problem.structure or not len(self.limits.broken(x)):
+            # A model from a file may have its own rules for overflow.
+            if self.problem.structure or (mip.admits(x) and not len(self.limits.broken(x))):
                 self.ledger.offer(Candidate(float(mip.offset + mip.cost @ x), x, None), source)
 
     def dispatch(self, x: Floats, start: Point | None, source: str) -> None:

@@ -65,11 +65,9 @@ class Submodel:
         self.lower, self.upper = lower, upper
         injects = np.zeros(len(lower), bool)
         injects[problem.injection.indices] = True
-        system = priced = np.zeros(len(problem.mip.row_lower), bool)
-        if problem.structure:
-            system, priced = system.copy(), problem.structure.priced_rows
-            system[problem.structure.balance_rows] = True
-            system[problem.structure.reserve_rows[problem.structure.reserve_rows >= 0]] = True
+        system = np.zeros(len(problem.mip.row_lower), bool)
+        system[problem.system_rows] = True
+        priced = problem.structure.priced_rows if problem.structure else system
         reduced = reduce(
             problem.mip, lower, upper, keep_columns=injects, keep_rows=system, intact_rows=priced
         )

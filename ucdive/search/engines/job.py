@@ -17,6 +17,7 @@ class Job:
     seconds: float
     start: Floats | None = None
     plain: bool = False  # leave the solver's settings at their defaults
+    branching: str = "relpscost"  # or neural, or the path of a model file; SCIP only
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,3 +28,4 @@ class Report:
     bound: float | None = None  # for the job's own MIP
     ending: Ending | None = None
     error: str = ""
+    warning: str = ""

@@ -50,6 +50,10 @@ def solve(job: Job, report: Callable[[Report], None]) -> Report:
         model.setHeuristics(SCIP_PARAMSETTING.FAST)
         model.setParam("misc/usesymmetry", 0)
         model.setParam("separating/maxroundsroot", 10)
+    if job.branching != "relpscost":
+        from ucdive.branching.rule import include_rule
+
+        include_rule(model, job.branching, lambda text: report(Report(warning=text)))
     if job.start is not None:
         start = model.createSol()
         for variable, value in zip(variables, job.start.tolist(), strict=True):

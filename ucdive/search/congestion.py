@@ -1,0 +1,42 @@
+"""A second guess at the commitments, for grids where the line limits decide them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ucdive.case.records import Case
+from ucdive.model.ascent import price_guess
+from ucdive.model.builder import gather
+from ucdive.model.convex import BLOCKS, convex_case
+from ucdive.model.tight import build_tight
+from ucdive.search.ledger import Ledger
+from ucdive.search.relaxation import Relaxation, widen
+from ucdive.search.state import NEAR, SURE, State
+from ucdive.search.submodel import Fixing
+
+
+def congested_guess(case: Case, state: State) -> Fixing:
+    """Guess from a secure dispatch without commitments. Its limits and loads go into `state`."""
+    structure = state.problem.structure
+    assert structure
+    case = replace(case, units=structure.response.units)
+    convex = convex_case(case)
+    formulation = build_tight(convex)
+    problem, free = formulation.problem, Fixing.none(formulation.problem)
+    own = State(problem, convex.units, state.limits.network, Ledger(state.clock, 0))
+    own.needed = own.limits.register(state.limits.keys[state.needed])
+    point = Relaxation(own, free, None).solve(free, tolerance=1e-3).point
+
+    near = point.limit_ids[point.limit_slack < NEAR * own.limits.cap[point.limit_ids]]
+    state.needed = np.union1d(state.needed, state.limits.register_kin(own.limits.keys[near]))
+    state.curtailed |= gather(point.x, formulation.curtail) > 0
+
+    paid = -own.limits.congestion(point.limit_ids, point.limit_price)[case.units.bus]
+    on = price_guess(case, structure.response, paid - np.median(paid, axis=0)).on
+    plan = state.paths.nearest(on)
+    # The units that set a local price are indifferent at it, so the dispatch must agree too.
+    count = len(case.units)
+    output = point.x[formulation.profiled[: BLOCKS * count]].reshape(BLOCKS, count, -1).sum(axis=0)
+    partly = (output < convex.profiled.max_power[:count] - 1e-6) & ~state.paths.limits.must_be_on
+    doubtful = widen((output > 1e-6) & ~plan, 1) | (plan & partly)
+    return Fixing.of(plan, (np.where(plan, on, 1 - on) >= SURE) & ~doubtful)

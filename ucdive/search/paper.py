@@ -1,0 +1,40 @@
+"""Algorithm 1 exactly as published: six sub-MIPs, no release, and so no bound."""
+
+import logging
+from collections import deque
+
+from ucdive.options import Options
+from ucdive.search import algorithm1, submip
+from ucdive.search.algorithm1 import Hint
+from ucdive.search.crew import Crew
+from ucdive.search.reduce import Infeasible
+from ucdive.search.state import State
+
+log = logging.getLogger(__name__)
+
+
+def solve_as_published(state: State, crew: Crew, options: Options, hint: Hint) -> None:
+    """With fewer cores than ratios, the sub-MIPs take turns and share the time equally."""
+    solver = options.engine("scip")
+    state.limits.lifting = False
+    fixings = algorithm1.fixings(hint, hint.on >= 0.5)
+    waiting = deque(
+        (f"dive at {r:.0%}", f) for r, f in zip(algorithm1.RATIOS, fixings, strict=True)
+    )
+    while waiting or crew.pool.running:
+        state.clock.check()
+        while waiting and len(crew.pool.running) < options.cores:
+            turns = -(-len(waiting) // options.cores)
+            name, fixing = waiting.popleft()
+            try:
+                sub = submip.build(state, name, fixing, state.needed)
+            except Infeasible:
+                log.info("%s is infeasible", name)
+                continue
+            # The last turn ends a little early, so that its schedule can still be dispatched.
+            crew.start(sub, solver, options.gap, 0.95 * state.clock.left / turns, plain=True)
+        for finished in crew.collect(wait=min(state.clock.left, 0.1)):
+            if finished.ending == "infeasible":
+                log.info("%s is infeasible", finished.sub.name)
+            elif finished.incomplete and finished.ending == "solved":
+                waiting.append((finished.sub.name, finished.sub.fixing))  # now with its line rows
