@@ -59,6 +59,9 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError as error:
         raise InputError("--scheduler needs Dask: pip install 'ucdive[cluster]'") from error
+    # Dask logs a lost connection with tracebacks; we report it in one line.
+    for name in ("distributed.client", "distributed.utils", "distributed.batched"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -73,5 +76,5 @@ def _thread_count(client: Any, address: str, before: int) -> int:
     if threads == 0 != before:
         log.info("%s has no workers; waiting for one", address)
     elif threads != before:
-        log.info("%s solves %d days at once", address, threads)
+        log.info("%s: worker threads: %d", address, threads)
     return threads
