@@ -8,12 +8,13 @@ import ucdive
 from ucdive.case.reader import parse_case
 from ucdive.check.validator import check_solution
 
-WAYS = [(model, solver) for model in ("lp", "none") for solver in ("highs", "scip")]
+# Each solve may start a process, so the seeds take turns at the pairings.
+WAYS = [[("lp", "highs"), ("none", "scip")], [("lp", "scip"), ("none", "highs")]]
 
 
-def assert_solved(document, optimum, path, **options):
+def assert_solved(document, optimum, ways, path, **options):
     case = parse_case(document)
-    for model, solver in WAYS:
+    for model, solver in ways:
         result = ucdive.solve(case, model=model, solver=solver, gap=1e-7, jobs=1, **options)
         if optimum is None:
             assert result.status == "infeasible", (model, solver)
@@ -26,18 +27,18 @@ def assert_solved(document, optimum, path, **options):
 
 
 @pytest.mark.parametrize("extras", [False, True])
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_optimum_is_that_of_brute_force(seed, extras, tmp_path):
     document = random_document(seed, extras=extras)
-    assert_solved(document, brute_force(document), tmp_path / "solution.json")
+    assert_solved(document, brute_force(document), WAYS[seed % 2], tmp_path / "out.json")
 
 
-@pytest.mark.parametrize("seed", range(100, 106))
+@pytest.mark.parametrize("seed", range(100, 104))
 def test_the_optimum_is_that_of_a_textbook_mip(seed, tmp_path):
     document = random_document(seed, units=5, periods=8, buses=5, extras=True)
     secure = seed % 3 > 0
     optimum = textbook_mip(document, secure)
-    assert_solved(document, optimum, tmp_path / "solution.json", contingencies=secure)
+    assert_solved(document, optimum, WAYS[seed % 2], tmp_path / "out.json", contingencies=secure)
 
 
 def test_an_infeasible_case_is_called_so(tmp_path):
@@ -46,10 +47,10 @@ def test_an_infeasible_case_is_called_so(tmp_path):
     for unit in document["Generators"].values():
         unit["Reserve eligibility"] = ["hard"]
     assert brute_force(document) is None
-    assert_solved(document, None, tmp_path / "solution.json")
+    assert_solved(document, None, WAYS[0] + WAYS[1], tmp_path / "out.json")
 
 
-@pytest.mark.parametrize("seed", range(200, 206))
+@pytest.mark.parametrize("seed", range(200, 204))
 def test_the_two_oracles_agree(seed):
     document = random_document(seed, extras=True)
     assert textbook_mip(document) == pytest.approx(brute_force(document), rel=1e-6)

@@ -77,7 +77,7 @@ def test_a_limit_may_be_met_but_not_missed(rule, element, period, key, met, miss
     verdict = check({element: {key: missed}})
     assert places(verdict) == [(rule, element, period)]
     assert f"period {period}, " in verdict.violations[0].message
-    assert f"'{element}'" in verdict.violations[0].message
+    assert f'"{element}"' in verdict.violations[0].message
 
 
 HARD_BALANCE = {"Parameters": {"Power balance penalty ($/MW)": -1}}
@@ -171,7 +171,7 @@ def test_short_periods_scale_storage_but_not_costs():
 
 def test_outages_can_be_left_out():
     changes = {"ac": {"Emergency flow limit (MW)": 89}}
-    assert "90 MW when line 'ab' is out" in check(changes).violations[0].message
+    assert '90 MW when line "ab" is out' in check(changes).violations[0].message
     assert check(changes, security=Security(contingencies=False))
 
 

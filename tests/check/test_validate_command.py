@@ -39,7 +39,7 @@ def test_a_valid_solution_exits_0_with_its_cost(validate):
 def test_an_invalid_solution_exits_1_and_says_why(validate):
     run = validate(overloaded())
     assert run.exit_code == 1
-    assert "In period 3, line 'ac' carries 90 MW when line 'ab' is out" in run.stdout
+    assert 'In period 3, line "ac" carries 90 MW when line "ab" is out' in run.stdout
     answer = json.loads(validate(overloaded(), "--json").stdout)
     assert answer["valid"] is False
     assert answer["cost"] == pytest.approx(worked.COST)

@@ -130,7 +130,7 @@ def test_an_invalid_solution_is_reported_as_such(tmp_path, monkeypatch):
     texts = Page(Path("report.html").read_text(encoding="utf-8")).texts
     assert "Invalid" in texts
     assert "1.000%" not in texts
-    assert "In period 4, unit 'g2' stops after 2 of at least 3 periods on." in texts
+    assert 'In period 4, unit "g2" stops after 2 of at least 3 periods on.' in texts
 
     run = CliRunner().invoke(main, ["report", "case.json", "solution.json", "-o", "solution.json"])
     assert run.exit_code == 2

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ucdive.arrays import Bools, Floats
+from ucdive.case.wording import quoted
 from ucdive.check.verdict import Violation
 
 TOLERANCE = 0.01  # MW or MWh, as in UnitCommitment.jl
@@ -31,10 +32,10 @@ class Findings:
         for row, period in places[:LISTED_PER_RULE].tolist():
             name = self.names[row]
             what = words.format(*(_spell(array[row, period]) for array in arrays))
-            message = f"In period {period + 1}, {self.kind} '{name}' {what}."
+            message = f"In period {period + 1}, {self.kind} {quoted(name)} {what}."
             self.found.append(Violation(rule, name, period + 1, message))
         if (rest := len(places) - LISTED_PER_RULE) > 0:
-            message = f"The rule '{rule}' is broken {rest:,} more times."
+            message = f"The rule {quoted(rule)} is broken {rest:,} more times."
             self.found.append(Violation(rule, "", None, message))
 
     def at_most(self, rule: str, value: Floats, limit: ArrayLike, words: str) -> None:
@@ -51,4 +52,4 @@ class Findings:
 def _spell(value: object) -> str:
     if isinstance(value, float):
         return f"{round(float(value), 3) + 0.0:,.12g}"
-    return str(value)
+    return quoted(str(value)) if isinstance(value, str) else str(value)

@@ -56,7 +56,7 @@ def check_lines(
     line.flag(
         "emergency flow limit",
         cause >= 0,
-        "carries {} MW when line '{}' is out, "
+        "carries {} MW when line {} is out, "
         "above its emergency limit of {} plus the stated overflow of {}",
         peak,
         np.array(lines.names, dtype=object)[cause],

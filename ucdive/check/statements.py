@@ -21,7 +21,7 @@ def check_series(stored: StoredSolution, schedule: Schedule, found: list[Violati
             Findings(found, KINDS[series.group], series.names(case)).flag(
                 "binary states",
                 ~(np.abs(stated - state) <= TOLERANCE),
-                "has {} under '{}', which must be 0 or 1",
+                "has {} under {}, which must be 0 or 1",
                 stated,
                 series.key,
             )
@@ -38,7 +38,7 @@ def check_series(stored: StoredSolution, schedule: Schedule, found: list[Violati
         Findings(found, KINDS[series.group], series.names(case)).flag(
             rule,
             ~(np.abs(stated - actual) <= tolerance),
-            "has {} under '{}', but the schedule gives {}",
+            "has {} under {}, but the schedule gives {}",
             stated,
             series.key,
             actual,

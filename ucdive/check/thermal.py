@@ -66,10 +66,10 @@ def check_reserves(case: Case, schedule: Schedule, found: list[Violation]) -> No
     for name, eligible, held in zip(
         reserves.names, reserves.eligible, schedule.reserve, strict=True
     ):
-        unit.flag("negative reserve", held < -TOLERANCE, "holds {} MW of '{}'", held, name)
+        unit.flag("negative reserve", held < -TOLERANCE, "holds {} MW of {}", held, name)
         barred = ~eligible[:, None] & (held > TOLERANCE)
         unit.flag(
-            "reserve eligibility", barred, "holds {} MW of '{}' but is not eligible", held, name
+            "reserve eligibility", barred, "holds {} MW of {} but is not eligible", held, name
         )
     product = Findings(found, "reserve", reserves.names)
     allowed = np.where(np.isfinite(reserves.penalty), np.inf, 0)

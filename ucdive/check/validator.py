@@ -73,6 +73,6 @@ def _unusable_numbers(case: Case, schedule: Schedule) -> list[Violation]:
     tables += [("units", RESERVE, held) for held in schedule.reserve]
     for group, key, values in tables:
         Findings(found, KINDS[group], getattr(case, group).names).flag(
-            "finite numbers", ~(np.abs(values) < _LARGEST), "has {} under '{}'", values, key
+            "finite numbers", ~(np.abs(values) < _LARGEST), "has {} under {}", values, key
         )
     return found

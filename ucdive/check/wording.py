@@ -1,12 +1,9 @@
 """Sentences about a verdict, shared by `ucdive validate` and the report."""
 
 from ucdive.case.records import Case, Security
+from ucdive.case.wording import counted, quoted
 from ucdive.check.findings import TOLERANCE
 from ucdive.solution.schedule import Schedule
-
-
-def counted(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
 
 
 def scope(case: Case, security: Security) -> str:
@@ -45,6 +42,6 @@ def penalties(case: Case, schedule: Schedule) -> list[str]:
             periods = counted(int((mw > TOLERANCE).any(axis=0).sum()), "period")
             sentences.append(
                 f"{title}: {mw.sum() * case.step_hours:,.2f} MWh in {periods}, at most "
-                f"{mw.max():,.2f} MW {kind} '{names[row]}' in period {period + 1}."
+                f"{mw.max():,.2f} MW {kind} {quoted(names[row])} in period {period + 1}."
             )
     return sentences

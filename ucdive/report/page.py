@@ -8,9 +8,10 @@ import numpy as np
 
 from ucdive import __version__
 from ucdive.case.records import Case, Security
+from ucdive.case.wording import counted
 from ucdive.check.validator import check_stored
 from ucdive.check.verdict import Verdict
-from ucdive.check.wording import counted, other_settings, penalties, scope
+from ucdive.check.wording import other_settings, penalties, scope
 from ucdive.files import PathLike, write_bytes
 from ucdive.report import charts
 from ucdive.report.canvas import chart_style
@@ -54,7 +55,7 @@ def _summary(
 ) -> Iterator[str]:
     case, claims = stored.case, stored.claims
     sizes = (
-        counted(len(case.buses), "bus", "buses"),
+        counted(len(case.buses), "bus"),
         counted(len(case.lines), "line"),
         counted(len(case.units), "thermal unit"),
         f"{counted(case.periods, 'period')} of {case.step_minutes} minutes",
@@ -72,7 +73,9 @@ def _summary(
         ),
     ]
     if claims.seconds is not None:
-        cards.append(card("Solve", f"{claims.seconds:,.1f} s", f"{claims.status}, {claims.model}"))
+        cards.append(
+            card("Solve", f"{claims.seconds:,.1f} s", f"{claims.status}, model {claims.model}")
+        )
     yield f'<div class="cards">{"".join(cards)}</div>'
     broken = [violation.message for violation in verdict.violations]
     if len(broken) > _ROWS:

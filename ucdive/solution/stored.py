@@ -9,6 +9,7 @@ import numpy as np
 from ucdive.arrays import Floats
 from ucdive.case.document import load_document
 from ucdive.case.records import Case, Security
+from ucdive.case.wording import quoted
 from ucdive.errors import InputError
 from ucdive.files import PathLike
 from ucdive.solution.layout import (
@@ -66,7 +67,7 @@ class StoredSolution:
             section = self._document.get(_KEYS_OF_0_3[series.key])
         if section is None:
             return None
-        return self._table(section, f"'{series.key}'", series.group, series.field in _SLACKS)
+        return self._table(section, quoted(series.key), series.group, series.field in _SLACKS)
 
     def schedule(self) -> Schedule:
         """States are rounded to on or off."""
@@ -75,7 +76,7 @@ class StoredSolution:
             values, names = self.stated(series), series.names(self.case)
             if values is None and series.field not in _STATES:
                 if names and series.field not in _SLACKS:
-                    raise self._error(f"'{series.key}' is missing")
+                    raise self._error(f"{quoted(series.key)} is missing")
                 values = np.zeros((len(names), self.case.periods))
             arrays[series.field] = values
         arrays["on"] = arrays["on"] > 0.5
@@ -120,10 +121,10 @@ class StoredSolution:
 
     def _reserve(self) -> Floats:
         case = self.case
-        products = self._named(self._document.get(RESERVE, {}), f"'{RESERVE}'", "reserves")
+        products = self._named(self._document.get(RESERVE, {}), quoted(RESERVE), "reserves")
         reserve = np.zeros((len(case.reserves), len(case.units), case.periods))
         for row, name in enumerate(case.reserves.names):
-            where = f"'{RESERVE}' of reserve '{name}'"
+            where = f"{quoted(RESERVE)} of reserve {quoted(name)}"
             reserve[row] = self._table(products.get(name, {}), where, "units", sparse=True)
         return reserve
 
@@ -134,7 +135,7 @@ class StoredSolution:
         for name in section:
             if name not in known:
                 raise self._error(
-                    f"{where} names {KINDS[group]} '{name}', which is not in {self.case.source}"
+                    f"{where} names {KINDS[group]} {quoted(name)}, which the case lacks"
                 )
         return section
 
@@ -146,8 +147,8 @@ class StoredSolution:
             if name not in section:
                 if sparse:
                     continue
-                raise self._error(f"{where} lacks {KINDS[group]} '{name}'")
-            values, place = section[name], f"{where} of {KINDS[group]} '{name}'"
+                raise self._error(f"{where} lacks {KINDS[group]} {quoted(name)}")
+            values, place = section[name], f"{where} of {KINDS[group]} {quoted(name)}"
             if not isinstance(values, list | tuple | np.ndarray) or not all(
                 issubclass(kind, _NUMBERS) for kind in set(map(type, values))
             ):
@@ -166,7 +167,9 @@ class StoredSolution:
             return Claims()
         version = block.get("Format version") if isinstance(block, Mapping) else None
         if not isinstance(version, int):
-            raise self._error(f"'{BLOCK}' lacks a whole number under 'Format version'")
+            raise self._error(
+                f"{quoted(BLOCK)} lacks a whole number under {quoted('Format version')}"
+            )
         if version > VERSION:
             raise self._error(
                 f"it has solution format {version}, but this ucdive reads up to {VERSION}; "
@@ -183,7 +186,7 @@ class StoredSolution:
                 history=tuple(_milestone(step) for step in block.get("History", ())),
             )
         except (TypeError, ValueError, KeyError, OverflowError) as error:
-            raise self._error(f"the '{BLOCK}' block is damaged: {error}") from error
+            raise self._error(f"the {quoted(BLOCK)} block is damaged: {error}") from error
 
     def _binding(self) -> BindingLimits:
         index = {name: row for row, name in enumerate(self.case.lines.names)}
@@ -199,7 +202,7 @@ class StoredSolution:
                 for entry in self._document.get(BINDING, ())
             ]
         except (TypeError, ValueError, KeyError, OverflowError) as error:
-            raise self._error(f"'{BINDING}' has a bad entry: {error}") from error
+            raise self._error(f"{quoted(BINDING)} has a bad entry: {error}") from error
         columns = np.array(records, dtype=float).reshape(-1, 5).T
         line, outage, period = columns[:3].astype(np.int64)
         return BindingLimits(line, outage, period, flow=columns[3], price=columns[4])
