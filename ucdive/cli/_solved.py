@@ -9,12 +9,12 @@ if TYPE_CHECKING:
 
 
 def read_solved_case(path: str, after: str | None, after_hour: float | None) -> "Case":
+    from ucdive.bundle.case import read_bundle_case
+    from ucdive.bundle.solve import is_bundle
     from ucdive.case.reader import read_case
-
-    if after is None:
-        if after_hour is not None:
-            raise InputError("--after-hour needs --after")
-        return read_case(path)
     from ucdive.solution.carry import carry_over
 
-    return carry_over(read_case(path), after, after_hour)
+    if after is None and after_hour is not None:
+        raise InputError("--after-hour needs --after")
+    case = read_bundle_case(path) if is_bundle(path) else read_case(path)
+    return case if after is None else carry_over(case, after, after_hour)

@@ -103,18 +103,17 @@ def _commitment(case: Case, schedule: Schedule) -> str:
     if not len(on):
         return section("Commitment", "The case has no thermal units.")
     changes = np.logical_or(*switches(case.units, on)).any(axis=1)
-    note = (
-        f"Units that start or stop: {changes.sum():,}. "
-        f"On throughout: {(~changes & on[:, 0]).sum():,}. "
-        f"Off throughout: {(~changes & ~on[:, 0]).sum():,}. Grey is off."
-    )
-    shown = np.arange(len(on))
-    if len(shown) > _CHART_UNITS // 2:
-        shown = np.flatnonzero(changes) if changes.any() else shown
+    shown, which = np.arange(len(on)), "All units"
+    if len(shown) > _CHART_UNITS // 2 and changes.any():
+        shown = np.flatnonzero(changes)
+        which = f"The {counted(len(shown), 'unit')} with a start or a stop"
+    if len(shown) > _CHART_UNITS:
         shown = shown[np.argsort(-case.units.max_power[shown].max(axis=1))[:_CHART_UNITS]]
-        which = "that start or stop" if changes.any() else "of all"
-        largest = "" if len(shown) == changes.sum() else " largest"
-        note += f" The chart shows the {len(shown)}{largest} {which}."
+        which = f"The {_CHART_UNITS} largest of {which.lower()}"
+    note = (
+        f"{which}; grey is off. On throughout: {(~changes & on[:, 0]).sum():,}. "
+        f"Off throughout: {(~changes & ~on[:, 0]).sum():,}."
+    )
     shown = shown[np.lexsort((on[shown].argmax(axis=1), -on[shown].sum(axis=1)))]
     return section("Commitment", note, charts.commitment(case, schedule, shown))
 
