@@ -3,19 +3,22 @@ module Documents
 
 import DataStructures: OrderedDict
 
-"The format 0.4 document of a scenario as it is now, with any changes made since it was read."
-function document(sc)
+"The format 0.4 document of an instance as it is now, with any changes made since it was read."
+function document(instance)
+    sc = only(instance.scenarios)
+    # UnitCommitment.slice shortens neither `sc.time` nor a unit's commitment status.
+    horizon = instance.time
     hours(periods) = periods === nothing ? nothing : periods * sc.time_step / 60
     return OrderedDict{String,Any}(
         "Parameters" => fields(
             "Version" => "0.4",
-            "Time horizon (min)" => sc.time * sc.time_step,
+            "Time horizon (min)" => horizon * sc.time_step,
             "Time step (min)" => sc.time_step,
             "Power balance penalty (\$/MW)" => sc.power_balance_penalty,
         ),
         "Buses" => section(b -> fields("Load (MW)" => b.load), sc.buses),
         "Generators" => merge(
-            section(g -> thermal_unit(g, hours), sc.thermal_units),
+            section(g -> thermal_unit(g, horizon, hours), sc.thermal_units),
             section(profiled_unit, sc.profiled_units),
         ),
         "Storage units" => section(storage_unit, sc.storage_units),
@@ -33,12 +36,15 @@ fields(entries...) = OrderedDict{String,Any}(k => v for (k, v) in entries if v !
 
 names_of(elements) = String[e.name for e in elements]
 
-function thermal_unit(g, hours)
+function thermal_unit(g, horizon, hours)
     mw = [g.min_power]
     cost = [g.min_power_cost]
     for segment in g.cost_segments
-        push!(mw, mw[end] .+ segment.mw)
-        push!(cost, cost[end] .+ segment.mw .* segment.cost)
+        # The format has no maximum power, so a derated unit's curve must end there.
+        width = max.(min.(segment.mw, g.max_power .- mw[end]), 0.0)
+        push!(mw, mw[end] .+ width)
+        # A segment without width may have an infinite slope.
+        push!(cost, cost[end] .+ ifelse.(width .> 0, width .* segment.cost, 0.0))
     end
     return fields(
         "Type" => "Thermal",
@@ -57,12 +63,12 @@ function thermal_unit(g, hours)
         "Initial power (MW)" => g.initial_power,
         "Must run?" => g.must_run,
         "Reserve eligibility" => names_of(g.reserves),
-        "Commitment status" => g.commitment_status,
+        "Commitment status" => g.commitment_status[1:horizon],
     )
 end
 
-# UnitCommitment.jl stores an absent limit as a large number.
-limit(value, absent) = all(v -> v == absent || v == Inf, value) ? nothing : value
+# UnitCommitment.jl stores an absent limit as a large number. JSON cannot hold a user's Inf.
+limit(value, absent) = all(v -> v >= absent, value) ? nothing : min.(value, absent)
 
 function profiled_unit(p)
     return fields(

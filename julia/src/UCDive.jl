@@ -31,8 +31,8 @@ Base.showerror(io::IO, failure::Error) = print(io, "UCDive: ", failure.message)
 Solve a case file, a bundle or a `UnitCommitmentInstance`, and return UnitCommitment.jl's
 solution dictionary. Throw `UCDive.Error` if there is no schedule.
 
-`model` names the predictor. The other options are those of Python's `ucdive.solve`: `solver`,
-`jobs`, `contingencies`, `ptdf_cutoff` and `lodf_cutoff`.
+`model` names the predictor. The other options are those of Python's `ucdive.solve`, such as
+`solver`, `jobs` and `contingencies`.
 """
 function solve(path::AbstractString; options...)
     return mktempdir() do folder
@@ -90,7 +90,7 @@ function _write_case(folder, instance)
         throw(Error("the instance has $(length(instance.scenarios)) scenarios; only one is supported"))
     end
     path = joinpath(folder, "instance.json")
-    write(path, JSON.json(Documents.document(instance.scenarios[1])))
+    write(path, JSON.json(Documents.document(instance)))
     return path
 end
 

@@ -81,6 +81,24 @@ const OPTIONS = (model = "lp", gap = 1e-6, jobs = 1)
         @test UnitCommitment.validate(instance, solution)
     end
 
+    @testset "solve an instance with a derated unit and a lifted limit" begin
+        instance = UnitCommitment.read(path)
+        instance.scenarios[1].thermal_units_by_name["unit_1"].max_power[2] = 75.0
+        instance.scenarios[1].lines_by_name["direct line"].normal_flow_limit[1] = Inf
+        solution = UCDive.solve(instance; OPTIONS...)
+        @test solution["Thermal production (MW)"]["unit_1"] ≈ [60, 75] atol = 1e-3
+        @test UnitCommitment.validate(instance, solution)
+    end
+
+    @testset "a slice of an instance" begin
+        instance = UnitCommitment.slice(UnitCommitment.read(path), 2:2)
+        solution = UCDive.solve(instance; OPTIONS...)
+        @test solution["Thermal production (MW)"]["unit_1"] ≈ [90] atol = 1e-3
+        model = UnitCommitment.build_model(instance = instance)
+        UCDive.optimize!(model; OPTIONS...)
+        @test JuMP.objective_value(model) ≈ 2400 atol = 0.01
+    end
+
     @testset "optimize! obeys the lines" begin
         model = build(path)
         primal = UCDive.optimize!(model; OPTIONS...)

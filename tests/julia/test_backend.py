@@ -12,6 +12,7 @@ from ucdive.bundle.solve import load_through_julia
 from ucdive.bundle.store import read_bundle
 from ucdive.cli import main
 from ucdive.clock import Clock, OutOfTime
+from ucdive.julia.source import parse_source
 
 
 @pytest.fixture(autouse=True)
@@ -104,6 +105,17 @@ def test_flexiramp_reaches_julia_with_the_formulation_that_models_it(stand_in):
     assert len(read_bundle("flex.h5").case.reserves) == 0
     assert "can use no other" in run("export", case, "--ramping", "ArrCon2000").output
     assert "use --backend julia" in run("export", case, "--backend", "python").output
+
+
+def test_a_segment_without_width_reaches_julia_without_a_rise():
+    case = document()
+    case["Generators"]["unit_1"] |= {
+        "Production cost curve (MW)": [20, [20, 100], 200],
+        "Production cost curve ($)": [200 / 3, [200 / 3, 900], 2000],
+    }
+    sent = parse_source(case, "case").document()["Generators"]["unit_1"]
+    first, second, _ = sent["Production cost curve ($)"]
+    assert first == second[0] == pytest.approx(200 / 3)
 
 
 def islands(case):

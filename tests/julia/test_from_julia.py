@@ -1,5 +1,6 @@
 """The Python half of UCDive.jl, given the files that the Julia half is written to send."""
 
+import inspect
 import json
 import re
 import subprocess
@@ -10,7 +11,7 @@ import pytest
 from jump_model import OPTIMUM, JumpModel, document
 
 import ucdive
-from ucdive.cli._from_julia import PROTOCOL, serve
+from ucdive.cli._from_julia import _OPTIONS, PROTOCOL, serve
 from ucdive.julia.entry import answer
 
 QUICK = {"model": "lp", "gap": 1e-6, "jobs": 1}
@@ -32,6 +33,10 @@ def optimize(folder, jump, case=None):
 def test_both_halves_speak_one_protocol():
     source = (Path(__file__).parents[2] / "julia" / "src" / "UCDive.jl").read_text("utf-8")
     assert re.findall(r"const PROTOCOL = (\d+)", source) == [str(PROTOCOL)]
+
+
+def test_julia_has_every_option_of_python():
+    assert {"case", *_OPTIONS} == set(inspect.signature(ucdive.solve).parameters)
 
 
 def test_nothing_heavy_is_loaded_inside_julia():
@@ -56,6 +61,7 @@ def test_an_error_crosses_the_process_boundary(tmp_path):
     [
         ({"options": {"gapp": 0.1}}, "unknown option gapp"),
         ({"options": {"gap": "small"}}, 'gap cannot be "small"'),
+        ({"task": "optimize", "options": {"formulation": "state-transition"}}, "its own"),
         ({"protocol": 2}, "upgrade ucdive"),
     ],
 )
@@ -76,6 +82,16 @@ def test_values_come_back_by_variable_from_a_model_without_names(tmp_path):
     assert len(values) == len(jump.columns) and values[fee] == pytest.approx(7)
     assert values[jump.variables["prod_above", "s1", "unit_1", 1]] == pytest.approx(30)
     assert values[jump.variables["net_injection", "s1", "city", 2]] == pytest.approx(-90)
+
+
+def test_an_integer_variable_may_have_a_fractional_bound(tmp_path):
+    jump = JumpModel(document())
+    count = jump.variable("count", cost=-1, binary=True)
+    name = f"x{count + 1}"
+    bounds = f" LI bounds {name} 0\n UI bounds {name} 2.5\n"
+    text = jump.mps(numbered=True).replace(f" BV bounds    {name}\n", bounds)
+    jump.mps = lambda numbered: text
+    assert optimize(tmp_path, jump)["values"][count] == pytest.approx(2)
 
 
 def test_an_infeasible_model_has_no_values(tmp_path):

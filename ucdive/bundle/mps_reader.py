@@ -30,7 +30,10 @@ _UNSUPPORTED = {
     b"USERCUTS": "a USERCUTS section",
 }
 _HEADING = re.compile(rb"\n([A-Z]+)\b")
-_LOSSY_WARNING = re.compile(r"not defined|duplicate|same name|repeated|fixed format", re.IGNORECASE)
+# HiGHS sums up each section's warnings, and also lists the kinds of which it had 0.
+_LOSSY_WARNING = re.compile(
+    r"not defined|(?<! 0 )duplicate|same name|repeated|fixed format", re.IGNORECASE
+)
 
 
 def mps_text(path: PathLike) -> bytes:

@@ -39,6 +39,9 @@ _OPTIONS: dict[str, tuple[type, ...]] = {
     "solver": _TEXT,
     "jobs": (int, *_NONE),
     **_SECURITY,
+    "formulation": _TEXT,
+    "search": _TEXT,
+    "branching": _TEXT,
 }
 
 
@@ -81,6 +84,8 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
 def _optimize(request: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     security = Security(**{name: given[name] for name in given.keys() & _SECURITY})
     options = Options(**{name: given[name] for name in given.keys() - _SECURITY}, security=security)
+    if options.formulation != "tight":
+        raise InputError("a JuMP model brings its own formulation")
     clock = Clock(options.time_limit)
     case = read_source(request["case"]).case
     named = parse_mps(mps_text(request["mps"]), "the JuMP model")
