@@ -90,6 +90,7 @@ def test_solutions_of_other_tools_are_read(result):
         ({"Spinning reserve (MW)": {"r9": {}}}, 'names reserve "r9"'),
         ({"ucdive": {"Format version": 2}}, "format 2.*upgrade ucdive"),
         ({"ucdive": {"Format version": 1, "Objective ($)": "low"}}, "block is damaged"),
+        ({"ucdive": {"Format version": 1, "Seconds": 1e308}}, "not a usable number"),
         ({"s1": {"Is on": {}}, "s2": {"Is on": {}}}, "2 scenarios"),
         (worked.case_document(), "a case, not a solution"),
     ],

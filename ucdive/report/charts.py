@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FixedLocator, PercentFormatter
 
 from ucdive.arrays import Floats, Ints
 from ucdive.case.records import Case
@@ -30,7 +30,7 @@ from ucdive.report.loading import LineLoading
 from ucdive.solution.result import Milestone
 from ucdive.solution.schedule import Prices, Schedule
 
-_UNIT_COLOURS = (BLUE, SKY, "#46c0c6", "#33415c", "#a9b8cc", "#8c7a5b")
+_UNIT_COLOURS = (BLUE, SKY, "#46c0c6", "#6c7fd1", "#a9b8cc", "#8c7a5b")
 _MARKET_COLOURS = (ORANGE, GREEN, PURPLE, RED, GREY)
 
 
@@ -117,6 +117,8 @@ def prices(case: Case, prices: Prices) -> str:
         ticks = axes.yaxis.get_major_formatter()
         linear = 10 ** np.ceil(np.log10(usual))
         axes.set_yscale("symlog", linthresh=linear, linscale=1.5)
+        marks = linear * np.array([0, 0.25, 0.5, 1, *np.logspace(1, 6, 6)])
+        axes.yaxis.set_major_locator(FixedLocator(np.union1d(-marks, marks).tolist()))
         axes.yaxis.set_major_formatter(ticks)
         axes.set_ylabel(f"$/MWh, logarithmic beyond {linear:,.0f}")
     axes.use_sticky_edges = False
@@ -129,13 +131,14 @@ def prices(case: Case, prices: Prices) -> str:
 def line_loading(lines: Sequence[LineLoading]) -> str:
     axes = new_axes(1.0 + 0.26 * len(lines))
     rows = np.arange(len(lines))
+    both = any(line.base for line in lines) and any(line.outage for line in lines)
     for shift, colour, name, peaks in (
         (-0.19, BLUE, "Base case, of the normal limit", [line.base for line in lines]),
         (0.19, ORANGE, "Worst outage, of the emergency limit", [line.outage for line in lines]),
     ):
         if any(peaks):
             shares = [peak.share if peak else 0 for peak in peaks]
-            axes.barh(rows + shift, shares, 0.36, color=colour, label=name)
+            axes.barh(rows + both * shift, shares, 0.36, color=colour, label=name)
     axes.axvline(1, color=RED, linewidth=1, linestyle="--", label="Limit")
     axes.set_xlim(0, min(max(lines[0].worst.share, 1), 3) * 1.04)
     axes.set_ylim(len(lines) - 0.4, -0.6)
@@ -159,8 +162,8 @@ def progress(history: Sequence[Milestone], seconds: float) -> str:
             axes.step([*x, end], [*y, y[-1]], where="post", color=colour, label=name)
             axes.plot(x, y, "o", color=colour, markersize=3.5)
             finals.append(y[-1])
-    # The first schedule or bound can be far off, and the last per cents are what matters.
-    reach = max(0.03 * abs(finals[0]), np.ptp(finals), 1.0)
+    # The first schedule or bound can be far off, and the last per cent is what matters.
+    reach = max(0.01 * abs(finals[0]), np.ptp(finals), 1.0)
     low, high = axes.get_ylim()
     axes.set_ylim(max(low, min(finals) - reach), min(high, max(finals) + reach))
     axes.set_xlim(0, end * 1.02)

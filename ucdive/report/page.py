@@ -110,10 +110,10 @@ def _commitment(case: Case, schedule: Schedule) -> str:
     if len(shown) > _CHART_UNITS:
         shown = shown[np.argsort(-case.units.max_power[shown].max(axis=1))[:_CHART_UNITS]]
         which = f"The {_CHART_UNITS} largest of {which.lower()}"
-    note = (
-        f"{which}; grey is off. On throughout: {(~changes & on[:, 0]).sum():,}. "
-        f"Off throughout: {(~changes & ~on[:, 0]).sum():,}."
-    )
+    note = f"{which}; grey is off."
+    if len(shown) < len(on):
+        always, never = (~changes & on[:, 0]).sum(), (~changes & ~on[:, 0]).sum()
+        note += f" On throughout: {always:,}. Off throughout: {never:,}."
     shown = shown[np.lexsort((on[shown].argmax(axis=1), -on[shown].sum(axis=1)))]
     return section("Commitment", note, charts.commitment(case, schedule, shown))
 

@@ -1,6 +1,5 @@
 """Reading a solution, ours or UnitCommitment.jl's, as arrays in the order of a case."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -216,9 +215,13 @@ def _text(value: Any) -> str | None:
 
 
 def _number(value: Any) -> float | None:
-    if value is not None and not math.isfinite(value):
-        raise ValueError(f"{value} is not a finite number")
-    return None if value is None else float(value)
+    return None if value is None else _finite(value)
+
+
+def _finite(value: Any) -> float:
+    if not isinstance(value, int | float) or not -1e100 < value < 1e100:
+        raise ValueError(f"{quoted(value)} is not a usable number")
+    return float(value)
 
 
 def _security(stated: Any) -> Security | None:
@@ -229,4 +232,6 @@ def _security(stated: Any) -> Security | None:
 
 
 def _milestone(step: Any) -> Milestone:
-    return Milestone(float(step["Seconds"]), _number(step["Cost ($)"]), _number(step["Bound ($)"]))
+    return Milestone(
+        _finite(step["Seconds"]), _number(step["Cost ($)"]), _number(step["Bound ($)"])
+    )
