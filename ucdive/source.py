@@ -42,7 +42,9 @@ def solve_source(source: Source, options: Options, clock: Clock) -> Result:
             load_bundle(source.path) if bundled else load_through_julia(source.path, clock)
         )
     except OutOfTime:
-        case = read_case(source.path)
+        from ucdive.bundle.export import read_source
+
+        case = read_source(source.path).case
         return Result(
             "no_solution", None, None, None, clock.elapsed, options.model, case, options.security
         )

@@ -114,7 +114,8 @@ def _thermal(case: Case) -> dict[str, Entry]:
 
     def curves(start: Floats, steps: Floats) -> list[Any]:
         points = np.concatenate((start[:, :, None], steps), axis=2).cumsum(axis=2)
-        points[:, :, 1:] = points[:, :, 1:].round(10)  # sheds the noise of the sum
+        # Rounding sheds the noise of the sum. It must not part a point from an equal first one.
+        points = np.where(points == points[:, :, :1], points, points.round(10))
         return [_series(p.T[np.append(True, u)]) for p, u in zip(points, used, strict=True)]
 
     columns: dict[str, list[Any]] = {

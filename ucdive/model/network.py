@@ -28,7 +28,7 @@ class Network:
     def __init__(self, case: Case, security: Security) -> None:
         self.lines = lines = case.lines
         self.security = security
-        self._source = case.source
+        self._source, self._bus_names = case.source, case.buses.names
         outages = case.contingencies.line if security.contingencies else np.zeros(0, int)
         self.outages: Ints = np.unique(outages)
         limited = np.isfinite(lines.normal_limit).any(axis=1)
@@ -141,7 +141,11 @@ class Network:
         return _Outages(np.concatenate(scales), hstack(blocks, format="csr"), weak)
 
     def _cancelling(self, outage: str | None = None) -> InputError:
-        negative = [self.lines.names[line] for line in np.flatnonzero(self.lines.susceptance < 0)]
+        lines, buses = self.lines, self._bus_names
+        negative = [
+            f"{lines.names[line]!r} from bus {buses[lines.source[line]]!r} to {buses[lines.target[line]]!r}"
+            for line in np.flatnonzero(lines.susceptance < 0)
+        ]
         when = f" once line {outage!r} is out" if outage else ""
         cause = f"negative values (see {', '.join(negative[:5])}) cancel the others"
         return InputError(

@@ -14,6 +14,14 @@ from ucdive.model.thermal import ThermalColumns
 
 
 @dataclass(frozen=True, eq=False)
+class Covers:
+    """matrix @ x >= lower: enough capacity in each period, then not too much minimum output."""
+
+    matrix: csr_array
+    lower: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Structure:
     """What the tight formulation knows of itself. It lets the search price the units it has fixed.
 
@@ -30,6 +38,7 @@ class Structure:
     reserve_rows: Ints  # (R, T)
     curtail: Ints  # (B, T) columns that are left out until their price calls for them
     island: Ints  # (B,)
+    covers: Covers
 
     def path_costs(self, reduced_cost: Floats) -> PathCosts:
         c = self.thermal

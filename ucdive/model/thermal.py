@@ -5,7 +5,7 @@ the unit commitment problem", INFORMS Journal on Computing 32(4), 2020.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class ThermalColumns:
     stop: Ints
     power: Ints  # whole output
     reserve: Ints  # (R, G, T)
+    segments: tuple[Ints, ...] = ()
 
     @property
     def loaded(self) -> list[Term]:
@@ -57,7 +58,7 @@ def add_units(build: Builder, case: Case, limits: Envelope) -> tuple[ThermalColu
 
     _add_switching(build, units, columns)
     _add_warm_starts(build, units, columns)
-    defining = _add_segments(build, units, limits, columns)
+    defining, segments = _add_segments(build, units, limits, columns)
     high = units.max_power
     _add_ceiling(
         build,
@@ -68,7 +69,7 @@ def add_units(build: Builder, case: Case, limits: Envelope) -> tuple[ThermalColu
         (high, high - limits.start_cap, high - limits.stop_headroom),
         (reserve >= 0).any(axis=0),
     )
-    return columns, defining
+    return replace(columns, segments=segments), defining
 
 
 def _add_switching(build: Builder, units: Units, c: ThermalColumns) -> None:
@@ -114,7 +115,10 @@ def _add_warm_starts(build: Builder, units: Units, c: ThermalColumns) -> None:
         build.add(earlier(stops, rest), 1, match)
 
 
-def _add_segments(build: Builder, units: Units, limits: Envelope, c: ThermalColumns) -> Ints:
+def _add_segments(
+    build: Builder, units: Units, limits: Envelope, c: ThermalColumns
+) -> tuple[Ints, tuple[Ints, ...]]:
+    segments = []
     defining = build.rows(
         "output", units.names, (1, c.power), (-units.min_power, c.on), lower=0, upper=0
     )
@@ -127,9 +131,10 @@ def _add_segments(build: Builder, units: Units, limits: Envelope, c: ThermalColu
             name, units.names, cost=units.segment_cost[..., k], upper=width, where=used
         )
         build.add(defining, -1, segment)
+        segments.append(segment)
         sizes = (width, start_cut[..., k], stop_cut[..., k])
         _add_ceiling(build, f"{name}_limit", units, c, [(1.0, segment)], sizes, used)
-    return defining
+    return defining, tuple(segments)
 
 
 def _add_ceiling(

@@ -6,6 +6,7 @@ import numpy as np
 
 from ucdive.case.records import Case
 from ucdive.model.builder import Builder
+from ucdive.model.covers import covers
 from ucdive.model.envelope import envelope
 from ucdive.model.formulation import Formulation, complete
 from ucdive.model.problem import Structure
@@ -31,5 +32,6 @@ def build_tight(case: Case) -> Formulation:
         reserve_rows=whole.reserve_rows,
         curtail=whole.curtail,
         island=case.buses.island,
+        covers=covers(case, limits, whole),
     )
     return replace(whole, problem=replace(whole.problem, structure=structure))

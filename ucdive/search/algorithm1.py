@@ -20,7 +20,7 @@ class Hint:
     limits: Ints  # (n, 4) line limits expected to bind: line, outage or -1, period, sign
 
 
-def fixings(hint: Hint, plan: Bools, ratios: tuple[float, ...] = RATIOS) -> list[Fixing]:
+def dives(hint: Hint, plan: Bools) -> list[tuple[str, Fixing]]:
     """For each ratio, fix that share of the accurate commitments, the most accurate first.
 
     Entries where `plan` departs from the prediction stay free, since it has to depart there.
@@ -30,4 +30,5 @@ def fixings(hint: Hint, plan: Bools, ratios: tuple[float, ...] = RATIOS) -> list
     order = np.lexsort((-confidence, -accuracy))[: np.count_nonzero(accuracy >= THRESHOLD)]
     rank = np.full(plan.size, plan.size)
     rank[order] = np.arange(len(order))
-    return [Fixing.of(plan, rank.reshape(plan.shape) < int(r * len(order))) for r in ratios]
+    place = rank.reshape(plan.shape)
+    return [(f"dive at {r:.0%}", Fixing.of(plan, place < int(r * len(order)))) for r in RATIOS]

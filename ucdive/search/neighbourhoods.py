@@ -11,6 +11,7 @@ from ucdive.search.state import State
 from ucdive.search.submodel import Fixing
 
 KINDS = ("price", "region", "window")
+_MARGIN = 0.15  # output priced further than this share from the margin stays as it is
 
 
 class Neighbourhoods:
@@ -25,6 +26,15 @@ class Neighbourhoods:
     def exhaustive(self) -> bool:
         """Whether they have grown to hold every commitment."""
         return min(self._size.values()) >= self.regret.size
+
+    def of_root(self) -> Fixing:
+        """Free what the LP left fractional, and the changes that its prices find cheapest."""
+        state, x = self.state, self.root.point.x
+        rank = self.regret / np.maximum(state.size, 1e-6)[:, None]
+        free = widen(state.fractional(x), 1) | (
+            rank <= np.sort(rank, axis=None)[:200].max(initial=0)
+        )
+        return Fixing.of(state.commitment(x) > 0.5, ~free)
 
     def next(self, best: Candidate) -> tuple[str, Fixing]:
         state = self.state
@@ -48,6 +58,21 @@ class Neighbourhoods:
         free = np.zeros(plan.size, bool)
         free[np.argsort(rank, axis=None)[: int(self._size[kind])]] = True
         return kind, Fixing.of(plan, ~free.reshape(plan.shape))
+
+    def bounds(self, fixing: Fixing, best: Candidate) -> tuple[Floats, Floats]:
+        """Column bounds that also freeze the output far from the margin, which is most of a MIP."""
+        problem = self.state.problem
+        lower, upper = fixing.bounds(problem, self.state.curtailed)
+        if problem.structure and best.dispatch:
+            price = np.median(np.abs(self.root.point.row_dual[problem.structure.balance_rows]))
+            steady = fixing.on & ~widen(~fixing.held, 1)
+            columns = np.concatenate(
+                [s[steady & (s >= 0)] for s in problem.structure.thermal.segments]
+            )
+            now, then = best.dispatch.column_dual[columns], self.root.point.column_dual[columns]
+            far = (now * then > 0) & (np.minimum(np.abs(now), np.abs(then)) > _MARGIN * price)
+            lower[columns[far]] = upper[columns[far]] = best.x[columns[far]]
+        return lower, upper
 
     def adapt(self, kind: str, *, solved: bool, improved: bool) -> None:
         if kind in self._size:

@@ -17,10 +17,7 @@ def solve_as_published(state: State, crew: Crew, options: Options, hint: Hint) -
     """With fewer cores than ratios, the sub-MIPs take turns and share the time equally."""
     solver = options.engine("scip")
     state.limits.lifting = False
-    fixings = algorithm1.fixings(hint, hint.on >= 0.5)
-    waiting = deque(
-        (f"dive at {r:.0%}", f) for r, f in zip(algorithm1.RATIOS, fixings, strict=True)
-    )
+    waiting = deque(algorithm1.dives(hint, hint.on >= 0.5))
     while waiting or crew.pool.running:
         state.clock.check()
         while waiting and len(crew.pool.running) < options.cores:

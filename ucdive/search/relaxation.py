@@ -33,6 +33,7 @@ class Relaxation:
             state.needed if start is None else np.union1d(state.needed, start.limit_ids)
         )
         self._lp: Lp | None = None
+        self._releases = np.zeros(len(guess.on), int)
 
     def release(self, free: Bools) -> None:
         if (self.guess.held & free).any():
@@ -74,8 +75,6 @@ class Relaxation:
             graph = pricing.graph(node)
             best = max(best, pricing.bound(graph))
             relaxed = Relaxed(point, best, pricing)
-            if watch:
-                watch(relaxed)
             missing = point.objective - best
             if missing <= tolerance * abs(point.objective) or best >= state.ledger.target:
                 return relaxed
@@ -89,6 +88,8 @@ class Relaxation:
             )
             if not free.any() and not loads.any():
                 return relaxed
+            if watch:
+                watch(relaxed)
             self.curtailable |= loads
             self.refix(self.guess.without(free))
 
@@ -114,7 +115,11 @@ class Relaxation:
         order = order[gain[order] > 1e-11 * abs(objective) + 1e-9][: max(20, len(gain) // 8)]
         wrong = np.zeros_like(plans)
         wrong[order] = np.where(plans, self.guess.off, self.guess.on)[order]
-        return widen(wrong, 1) & self.guess.held
+        # A unit that keeps coming back is held by its ramps, which only the LP can price.
+        self._releases += wrong.any(axis=1)
+        count = self._releases[:, None]
+        free = np.where(count > 1, widen(wrong, 3), widen(wrong, 1))
+        return (free | (count > 2) & wrong.any(axis=1)[:, None]) & self.guess.held
 
 
 def widen(mask: Bools, periods: int) -> Bools:

@@ -22,7 +22,7 @@ def dive(
         stake = (np.minimum(on, 1 - on) * open_).sum(axis=1) * np.maximum(state.size, 1e-6)
         order = np.argsort(-stake)[: np.count_nonzero(open_.any(axis=1))]
         # Units of like weight go together, so that large systems take few steps.
-        batch = order[: 1 + len(order) // 12]
+        batch = order[: 1 + len(order) // 6]
         chosen = np.zeros_like(open_)
         chosen[batch] = True
         held = relaxation.guess.overruled_by(node)
@@ -52,18 +52,15 @@ def dive(
     state.dispatch(point.x, point, source)
 
 
-def round_up(state: State, point: Point, source: str) -> None:
-    """Offer the schedule that runs every unit the LP uses at all. Quick, and seldom infeasible."""
-    on = state.commitment(point.x)
-    state.dispatch(with_plan(state, state.paths.nearest(_lean(on, 0.0))), point, source)
-
-
-def with_plan(state: State, plan: Bools) -> Floats:
-    """A point that has these commitments and leaves the other whole numbers open."""
-    columns = state.problem.on
-    x = np.full(len(state.problem.mip.cost), 0.5)
-    x[columns[columns >= 0]] = plan[columns >= 0]
-    return x
+def round_at_once(state: State, point: Point, source: str) -> None:
+    """Offer the schedule that runs every unit the LP uses. Failing that, curtail instead."""
+    on, columns = state.commitment(point.x), state.problem.on
+    for threshold in (0.0, 1.0):
+        x = np.where(state.problem.mip.integer, 0.5, 0.0)  # leaves the other whole numbers open
+        x[columns[columns >= 0]] = state.paths.nearest(_lean(on, threshold))[columns >= 0]
+        state.dispatch(x, point, source)
+        if state.ledger.best:
+            return
 
 
 def _roundings(state: State, on: Floats, chosen: Bools, held: Fixing) -> list[Bools]:

@@ -1,0 +1,94 @@
+"""Whatever the prediction: bound <= true optimum <= cost, and `optimal` is within the gap."""
+
+import numpy as np
+import pytest
+from cases import random_document
+from oracle import textbook_mip
+
+import ucdive
+from ucdive.case.reader import parse_case, read_case
+from ucdive.predict.prediction import LineLimits, Prediction
+from ucdive.search.driver import Search
+
+
+@pytest.fixture
+def predict(monkeypatch):
+    def use(on, limits=None):
+        prediction = Prediction("test", on, np.ones(on.shape), limits)
+        monkeypatch.setattr("ucdive.predict.load.load_predictor", lambda _: lambda *_: prediction)
+
+    return use
+
+
+def assert_brackets(result, optimum, gap):
+    if optimum is None:
+        assert result.status == "infeasible"
+        return
+    slack = 1e-6 * abs(optimum)
+    assert result.status == "optimal"
+    assert optimum - slack <= result.objective <= optimum + gap * abs(result.objective) + slack
+    for moment in (*result.history, result):
+        assert moment.bound is None or moment.bound <= optimum + slack
+    assert ucdive.validate(result.case, result).valid
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_predictions_never_bend_the_bound(seed, predict):
+    document = random_document(seed, units=5, periods=6, buses=4, extras=seed % 2)
+    random = np.random.default_rng(seed)
+    nonsense = LineLimits(*random.integers(-1, 5, (3, 20)), random.choice([-1, 1], 20))
+    predict(random.choice([0.0, 1.0, 0.5], (5, 6), p=[0.45, 0.45, 0.1]), nonsense)
+    gap = (0.0, 0.001, 0.02)[seed % 3]
+    result = ucdive.solve(parse_case(document), gap=gap, jobs=1 + (seed % 5 == 0))
+    assert result.model == "test"
+    assert_brackets(result, textbook_mip(document), gap)
+
+
+@pytest.mark.parametrize("seed", range(40, 50))
+def test_the_proof_by_a_reduced_mip_holds_without_the_tree(seed, monkeypatch):
+    monkeypatch.setattr(Search, "_branching", lambda self: False)
+    document = random_document(seed, units=5, periods=6, buses=4, extras=seed % 2)
+    solver = ("scip", "highs")[seed // 2 % 2]
+    result = ucdive.solve(parse_case(document), model="lp", solver=solver, gap=1e-4, jobs=1)
+    assert_brackets(result, textbook_mip(document), 1e-4)
+
+
+@pytest.mark.parametrize("seed", range(60, 66))
+def test_lifted_outlets_cut_no_schedule(seed):
+    document = random_document(seed, units=4, periods=5, buses=2)
+    for number, (name, unit) in enumerate(list(document["Generators"].items())[:3]):
+        low, high = unit["Production cost curve (MW)"][0], unit["Production cost curve (MW)"][-1]
+        document["Buses"][name] = {"Load (MW)": 2.0 * number}
+        document["Transmission lines"][name] = {
+            "Source bus": name,
+            "Target bus": unit["Bus"],
+            "Susceptance (S)": 10,
+            "Normal flow limit (MW)": (0.8 * low + 1, (low + high) / 2)[(seed + number) % 2],
+            "Flow limit penalty ($/MW)": 40,
+        }
+        unit["Bus"] = name
+    result = ucdive.solve(parse_case(document), model="lp", gap=0, jobs=1)
+    assert_brackets(result, textbook_mip(document), 0)
+
+
+@pytest.mark.parametrize("search", ["prove", "paper"])
+def test_an_all_wrong_prediction_gives_no_wrong_answer(search, predict):
+    case = read_case(ucdive.__path__[0] + "/examples/small.json.gz")
+    right = ucdive.solve(case, model="lp", jobs=1)
+    predict(1.0 - right.schedule.on)
+    result = ucdive.solve(case, search=search, jobs=1)
+    if search == "paper":  # it never releases, so it finds nothing, and proves nothing either
+        assert (result.status, result.bound) == ("no_solution", None)
+        return
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(right.objective, rel=1e-3)
+    assert ucdive.validate(case, result).valid
+
+
+def test_the_published_algorithm_finds_a_right_prediction_but_no_bound(predict):
+    case = parse_case(random_document(3, units=5, periods=6, buses=4))
+    right = ucdive.solve(case, model="lp", gap=0, jobs=1)
+    predict(right.schedule.on.astype(float))
+    result = ucdive.solve(case, search="paper", gap=0, jobs=2)
+    assert (result.status, result.bound) == ("feasible", None)
+    assert result.objective == pytest.approx(right.objective, rel=1e-6)
