@@ -1,0 +1,48 @@
+import pytest
+from cases import random_document
+from oracle import textbook_mip
+from scipy.optimize import milp
+
+import ucdive
+from ucdive.case.reader import parse_case
+from ucdive.model.tight import build_tight
+from ucdive.model.transition import build_transition
+
+
+def optimum(formulation):
+    mip = formulation.problem.mip
+    found = milp(
+        mip.cost,
+        integrality=mip.integer,
+        bounds=(mip.lower, mip.upper),
+        constraints=(mip.matrix, mip.row_lower, mip.row_upper),
+        options={"mip_rel_gap": 1e-9},
+    )
+    return found.fun if found.success else float("inf")
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_both_formulations_have_one_optimum(seed):
+    case = parse_case(random_document(seed, units=3, periods=8, extras=True))
+    assert optimum(build_transition(case)) == pytest.approx(optimum(build_tight(case)), rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("model", ["lp", "none"])
+def test_a_solve_meets_the_oracle(seed, model):
+    document = random_document(seed, units=4, periods=4, buses=4, extras=True)
+    result = ucdive.solve(
+        parse_case(document), model=model, formulation="state-transition", gap=0, jobs=1
+    )
+    assert result.objective == pytest.approx(textbook_mip(document), rel=1e-6)
+
+
+def test_each_formulations_bound_holds_for_the_other_on_case118(data):
+    case = ucdive.read(data / "instances/matpower/case118/2017-02-01.json.gz")
+    tight, transition = (
+        ucdive.solve(case, model="lp", formulation=name, gap=1e-5, jobs=1)
+        for name in ("tight", "state-transition")
+    )
+    assert tight.status == transition.status == "optimal"
+    assert transition.objective == pytest.approx(tight.objective, rel=1e-5)
+    assert max(tight.bound, transition.bound) <= min(tight.objective, transition.objective) + 0.01
