@@ -1,6 +1,7 @@
 """`ucdive collect`"""
 
 import click
+from click.core import ParameterSource
 
 from ucdive.cli._options import FRACTION, security_options
 
@@ -18,6 +19,12 @@ from ucdive.cli._options import FRACTION, security_options
 )
 @click.option("--jobs", type=click.IntRange(1), help="Days at once.  [default: one for each core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
+@click.option(
+    "--branching", is_flag=True, help="Record strong-branching decisions instead of labels."
+)
+@click.option(
+    "--samples", type=click.IntRange(1), help="Decisions a day, with --branching.  [default: 100]"
+)
 @security_options
 def command(
     folder: str,
@@ -25,6 +32,8 @@ def command(
     time_limit: float,
     jobs: int | None,
     scheduler: str | None,
+    branching: bool,
+    samples: int | None,
     contingencies: bool,
     ptdf_cutoff: float,
     lodf_cutoff: float,
@@ -32,17 +41,29 @@ def command(
     """Solve the days in DIR and store their labels for training.
 
     Days that have a label are skipped, so running it again resumes. Exits with 1 if a day is left
-    without one.
+    without one. With --branching, it samples the trees of each day's sub-MIPs instead, for
+    `ucdive train --model brancher`.
     """
     from ucdive.case.records import Security
     from ucdive.days.collect import collect
     from ucdive.options import Options
 
     security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
-    options = Options(model="lp", gap=gap, time_limit=time_limit, security=security)
+    options = Options(model="lp", gap=gap, time_limit=time_limit, jobs=jobs, security=security)
+    has_gap = click.get_current_context().get_parameter_source("gap") != ParameterSource.DEFAULT
+    if branching and (scheduler or has_gap):
+        raise click.UsageError("--gap and --scheduler do not apply to --branching")
+    if samples and not branching:
+        raise click.UsageError("--samples applies to --branching only")
     try:
-        failed = collect(folder, options, jobs, scheduler)
+        if branching:
+            from ucdive.train.decisions import collect_decisions
+
+            failed = collect_decisions(folder, samples or 100, options)
+        else:
+            failed = collect(folder, options, jobs, scheduler)
     except KeyboardInterrupt:
-        click.echo("stopped; the labels so far are kept, and the same command resumes", err=True)
+        kept = "decisions" if branching else "labels"
+        click.echo(f"stopped; the {kept} so far are kept, and the same command resumes", err=True)
         raise SystemExit(130) from None
     raise SystemExit(1 if failed else 0)

@@ -1,0 +1,1 @@
+"""Branching rules for SCIP: the learned one, and the expert that it imitates."""
