@@ -39,7 +39,7 @@ class DaySet:
     base: str  # under instances/, without .json.gz
     days: int
     hours: int = 24
-    gap: float = 0.0005
+    gap: float = 0.001
     time_limit: float = 4.0
 
     @property

@@ -12,22 +12,20 @@ from day_sets import DaySet, prepare
 from ucdive.predict.load import WEIGHTS
 from ucdive.train.pigcn import train_pi_gcn
 
-EPOCHS = 12
+EPOCHS = 10
 SETS = (
-    DaySet(
-        "case1354pegase", "matpower/case1354pegase/2017-02-01", 240, 36, gap=0.002, time_limit=12
-    ),
-    DaySet("case89pegase", "matpower/case89pegase/2017-02-01", 36, hours=36, time_limit=3),
-    DaySet("case57", "matpower/case57/2017-02-01", 12, time_limit=3),
-    DaySet("case118", "matpower/case118/2017-02-01", 36, hours=36, time_limit=3),
-    DaySet("case300", "matpower/case300/2017-02-01", 36, time_limit=3),
-    DaySet("or-lib-50", "or-lib/50_0_2_w", 24, time_limit=3),
-    DaySet("tejada19-72", "tejada19/UC_168h_72g", 12, hours=48, time_limit=3),
-    DaySet("tejada19-290", "tejada19/UC_24h_290g", 12, time_limit=5),
-    DaySet("rts_gmlc", "pglib-uc/rts_gmlc/2020-07-06", 24, time_limit=5),
+    DaySet("case1354pegase", "matpower/case1354pegase/2017-02-01", 240, 36, 0.002, 12),
+    DaySet("case1888rte", "matpower/case1888rte/2017-02-01", 45, gap=0.005, time_limit=20),
+    DaySet("case2383wp", "matpower/case2383wp/2017-02-01", 23, gap=0.005, time_limit=20),
+    DaySet("case89pegase", "matpower/case89pegase/2017-02-01", 36, hours=36),
+    DaySet("case57", "matpower/case57/2017-02-01", 12),
+    DaySet("case118", "matpower/case118/2017-02-01", 36, hours=36, gap=0.0001, time_limit=2),
+    DaySet("case300", "matpower/case300/2017-02-01", 36, gap=0.0001, time_limit=2),
+    DaySet("or-lib-50", "or-lib/50_0_2_w", 24, gap=0.009, time_limit=15),
+    DaySet("tejada19-72", "tejada19/UC_168h_72g", 12, hours=48),
+    DaySet("tejada19-290", "tejada19/UC_24h_290g", 12),
+    DaySet("rts_gmlc", "pglib-uc/rts_gmlc/2020-07-06", 24, gap=0.011, time_limit=15),
     DaySet("ca", "pglib-uc/ca/2014-09-01_reserves_3", 12, time_limit=8),
-    DaySet("case1888rte", "matpower/case1888rte/2017-02-01", 12, gap=0.005, time_limit=20),
-    DaySet("case2383wp", "matpower/case2383wp/2017-02-01", 12, gap=0.005, time_limit=20),
 )
 
 

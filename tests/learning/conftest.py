@@ -34,7 +34,7 @@ def ring_document(units=6):
         | {"Susceptance (S)": 10}
         for k in range(3)
     }
-    lines["l1"] |= {"Normal flow limit (MW)": 200, "Emergency flow limit (MW)": 210}
+    lines["l1"] |= {"Normal flow limit (MW)": 170, "Emergency flow limit (MW)": 180}
     return {
         "Parameters": {"Version": "0.4", "Time horizon (h)": 6},
         "Buses": {"b1": {"Load (MW)": 0}, "b2": {"Load (MW)": 250}, "b3": {"Load (MW)": 150}},

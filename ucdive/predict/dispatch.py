@@ -4,21 +4,22 @@ It learns nothing. Its prices, margins and line loadings are the features of the
 network, so a change here needs a new `features.VERSION` and new weights.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ucdive.arrays import Floats, Ints
 from ucdive.case.records import Case, Security
+from ucdive.model.idling import keep_idle_units_on
+from ucdive.model.outlets import narrow_outlets
 from ucdive.predict.layers import Tensor, sum_by
 from ucdive.predict.offers import Answer, Offers, merit_order, typical_price
 from ucdive.predict.watch import Watch
 
-_ROUNDS = 72
-_SCREENS = (10, 22, 36, 50)  # the rounds after which loaded lines join the watch list
+_ROUNDS = 60
+_SCREENS = (6, 14, 26, 38)  # the rounds after which loaded lines join the watch list
 _AVERAGED = 16  # the last rounds, over which units that flip back and forth average out
 _SOFTNESS = (10.0, 1.0)  # from the first round to the first averaged one
-_GROW, _SHRINK = 0.3, 0.6
 _MAX_PRICE = 200.0  # in typical prices
 
 
@@ -78,8 +79,8 @@ class _Multipliers:
         sign = np.sign(violation).astype(np.float32)
         sign[np.where(sign < 0, self.value <= self._floor, self.value >= ceiling)] = 0
         turn = sign * self._sign
-        self._step *= np.where(turn < 0, _SHRINK, 1 + _GROW * turn)
-        np.clip(self._step, 2e-4, 2, out=self._step)
+        self._step *= np.where(turn < 0, 0.6, 1 + 0.3 * turn)
+        np.clip(self._step, 2e-4, 30, out=self._step)
         self._sign = sign
         self.value = np.clip(self.value + sign * self._step, self._floor, ceiling)
 
@@ -88,9 +89,11 @@ def cheap_dispatch(case: Case, security: Security) -> Dispatch:
     """Ascend a smoothed Lagrangian dual of balance, reserve and the most loaded lines."""
     load, island, count = case.buses.load, case.buses.island, len(case.units)
     net_load = load.sum(axis=0) - case.profiled.max_power.sum(axis=0)
-    cheaper, clearing = merit_order(case, net_load)
-    typical = typical_price(case, clearing)
-    offers, blocks = Offers(case, typical), _Blocks(case, typical)
+    # Priced by its line, a unit behind a narrow outlet would run part-time at full output.
+    derated = replace(case, units=narrow_outlets(keep_idle_units_on(case)).units)
+    cheaper, clearing = merit_order(derated, net_load)
+    typical = typical_price(derated, clearing)
+    offers, blocks = Offers(derated, typical), _Blocks(case, typical)
     bus = np.concatenate([case.units.bus, blocks.bus])
     members = (island[bus] == np.arange(island.max() + 1)[:, None]).astype(np.float32)
     island_load = sum_by(island, len(members), load)

@@ -10,12 +10,10 @@ import numpy as np
 
 from ucdive.arrays import Floats, Ints
 from ucdive.case.records import Case, Units
-from ucdive.model.idling import keep_idle_units_on
 from ucdive.predict.layers import Tensor, sigmoid
 
 _FORCED = 1e4  # a profit per MW, in typical prices, that no start-up cost outweighs
 _REST_HOURS = 8  # a typical rest, to pick the start-up cost of a unit that is on at first
-_DOUBT = (0.003, 0.01, 2)
 _BLUR = 0.03  # in typical prices: a segment loads gradually over this range
 
 
@@ -77,7 +75,7 @@ class Offers:
     def __init__(self, case: Case, price: float) -> None:
         units = case.units
         self.size = np.maximum(units.max_power.max(axis=1), 1e-6)
-        self.forced = forced_states(keep_idle_units_on(case).units)
+        self.forced = forced_states(units)
         was_on = units.initial_status > 0
         period = np.arange(case.periods)
 
@@ -104,12 +102,11 @@ class Offers:
         self._pull = _single(_FORCED * self.forced * self.size[:, None])
         self._per_mw = _single(1 / self.size)
         # A unit that is dear to start weighs many hours at once, so its margin moves faster.
-        self.doubt = _DOUBT[0] / case.step_hours + _DOUBT[1] * np.minimum(
-            self.start_cost.mean(axis=0) * self._per_mw, _DOUBT[2] / case.step_hours
-        )
+        start = np.minimum(self.start_cost.mean(axis=0) * self._per_mw, 2 / case.step_hours)
+        self._doubt = 0.003 / case.step_hours + 0.01 * np.maximum(start, 0)
 
     def answer(self, price: Tensor, reserve_price: Tensor, softness: float) -> Answer:
-        """Each unit's best reply. A margin of `softness` leaves it on with a chance of 73%."""
+        """Each unit's best reply. `softness` widens the margins over which it is in doubt."""
         spread = price - reserve_price - self._cost
         gain = np.maximum(spread, 0)
         profit = price * self._floor - self._floor_cost + reserve_price * self._range
@@ -117,7 +114,7 @@ class Offers:
         start = self.start_cost + _total(gain, self._start_cut)
         before, after = self._values(profit + self._pull, start, _total(gain, self._stop_cut))
         margin = (before + after) * self._per_mw
-        on = sigmoid(margin / (softness * self.doubt))
+        on = sigmoid(margin / (softness * self._doubt))
 
         above = _total(np.clip(spread / _BLUR + 0.5, 0, 1), self._width)
         change = np.diff(on, axis=0, prepend=self._was_on[None], append=on[-1:])

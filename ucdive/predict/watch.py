@@ -47,9 +47,10 @@ class Watch:
                 new.append(key)
                 taken[line] += 1
         if new:
-            rows = np.array([sign * self._network.factors(*where) for *where, sign in new])
             self._keys += new
-            self.at_buses = np.vstack([self.at_buses, self._centred(rows)], dtype=np.float32)
+            self.at_buses = np.vstack(
+                [self.at_buses, *(self._row(*key) for key in new)], dtype=np.float32
+            )
             self._refresh()
 
     def base_flows(self, output: Tensor) -> Floats:
@@ -80,10 +81,14 @@ class Watch:
         mismatch = sum_by(buses.island, buses.island.max() + 1, injection)
         return injection - self._share[:, None] * mismatch[buses.island]
 
-    def _centred(self, rows: Floats) -> Floats:
-        """Factors against each island's fleet, so that a line's price leaves the mean price be."""
+    def _row(self, line: int, outage: int, sign: int) -> Floats:
+        """Factors against the median unit, so that a line's price leaves most units' prices be."""
         island = self._case.buses.island
-        return rows - sum_by(island, island.max() + 1, (rows * self._share).T)[island].T
+        here = island == island[self._case.lines.source[line]]
+        row = sign * self._network.factors(line, outage)
+        weights = self._share[here]
+        row[here] -= np.quantile(row[here], 0.5, weights=weights, method="inverted_cdf")
+        return row
 
 
 def _capacity_share(case: Case) -> Floats:
