@@ -1,24 +1,17 @@
 """What the search solves, whichever formulation or file it came from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from ucdive.arrays import Bools, Floats, Ints
 from ucdive.model.builder import gather
+from ucdive.model.covers import Covers, Knapsacks
 from ucdive.model.mip import Mip
 from ucdive.model.paths import PathCosts
 from ucdive.model.response import Response
 from ucdive.model.thermal import ThermalColumns
-
-
-@dataclass(frozen=True, eq=False)
-class Covers:
-    """matrix @ x >= lower: enough capacity in each period, then not too much minimum output."""
-
-    matrix: csr_array
-    lower: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +28,9 @@ class Structure:
     priced_rows: Bools  # ramps, storage and the rows that join units
     defining_rows: Ints  # (G, T) the row that defines each output column
     balance_rows: Ints  # (islands, T)
-    reserve_rows: Ints  # (R, T)
     curtail: Ints  # (B, T) columns that are left out until their price calls for them
     island: Ints  # (B,)
-    covers: Covers
+    knapsacks: Knapsacks
 
     def path_costs(self, reduced_cost: Floats) -> PathCosts:
         c = self.thermal
@@ -72,3 +64,17 @@ class Problem:
     def net_injection(self, x: Floats) -> Floats:
         """(B, T)"""
         return self.fixed_injection + (self.injection @ x).reshape(self.fixed_injection.T.shape).T
+
+    def with_cuts(self, cuts: Covers) -> "Problem":
+        """The same problem with these rows last, priced like the other rows that join units."""
+        assert self.structure
+        old, new = self.mip, np.ones(len(cuts), bool)
+        mip = replace(
+            old,
+            matrix=vstack([old.matrix, cuts.matrix], format="csr"),
+            row_lower=np.append(old.row_lower, cuts.lower),
+            row_upper=np.append(old.row_upper, new * np.inf),
+        )
+        structure = replace(self.structure, priced_rows=np.append(self.structure.priced_rows, new))
+        system = np.append(self.system_rows, len(old.row_lower) + np.arange(len(cuts)))
+        return replace(self, mip=mip, structure=structure, system_rows=system)

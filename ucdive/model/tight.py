@@ -6,7 +6,7 @@ import numpy as np
 
 from ucdive.case.records import Case
 from ucdive.model.builder import Builder
-from ucdive.model.covers import covers
+from ucdive.model.covers import Knapsacks
 from ucdive.model.envelope import envelope
 from ucdive.model.formulation import Formulation, complete
 from ucdive.model.problem import Structure
@@ -22,6 +22,7 @@ def build_tight(case: Case) -> Formulation:
     unit_columns, unit_rows = build.column_count, build.row_count
     add_ramps(build, case.units, limits, thermal)
     whole = complete(build, case, thermal)
+    slack = np.vstack([whole.curtail, whole.shortfall])
     structure = Structure(
         response=Response(case.units, limits),
         thermal=thermal,
@@ -29,9 +30,8 @@ def build_tight(case: Case) -> Formulation:
         priced_rows=np.arange(build.row_count) >= unit_rows,
         defining_rows=defining,
         balance_rows=whole.balance_rows,
-        reserve_rows=whole.reserve_rows,
         curtail=whole.curtail,
         island=case.buses.island,
-        covers=covers(case, limits, whole),
+        knapsacks=Knapsacks(case, limits, thermal, slack, build.column_count),
     )
     return replace(whole, problem=replace(whole.problem, structure=structure))

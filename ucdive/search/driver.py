@@ -23,6 +23,7 @@ from ucdive.search.tree import Tree
 log = logging.getLogger(__name__)
 
 _MAX_FAILURES = 8
+_CUT_ROUNDS = 10
 
 
 class _Closed(Exception):
@@ -57,6 +58,7 @@ class Search:
         state, began = self.state, self.clock.elapsed
         relaxation, root = self._solve_root()
         self.ledger.prove(root.bound, "root")
+        root = self._cut(relaxation, root)
         self._root_seconds, self.crew.warm = self.clock.elapsed - began, root.point
         self._stop_if_closed()
         state.remember(root.point)
@@ -94,6 +96,18 @@ class Search:
             log.debug("the fixings are infeasible; releasing them")
             relaxation.refix(everything)
             return relaxation, relaxation.solve(everything, self.tolerance, self._watch_root)
+
+    def _cut(self, relaxation: Relaxation, root: Relaxed) -> Relaxed:
+        """Rounds of cuts, while they raise the bound."""
+        for _ in range(_CUT_ROUNDS):
+            self._stop_if_closed()
+            if not relaxation.cut(root.point):
+                break
+            before, root = root, relaxation.solve(self.everything, self.tolerance, self._watch_root)
+            self.ledger.prove(root.bound, "cuts")
+            if root.bound - before.bound < self.tolerance * abs(root.bound):
+                break
+        return root
 
     def _watch_root(self, relaxed: Relaxed) -> None:
         """Between two rounds of pricing."""

@@ -27,6 +27,7 @@ class LpFailure(Exception):
 class Point:
     """An LP optimum in whole-model terms."""
 
+    problem: Problem  # with the cuts that the LP had
     x: Floats
     objective: float
     shortage: float  # MW of balance or reserve that the artificial columns stand in for
@@ -136,6 +137,7 @@ class Lp:
         is_tight[-1 - basic[basic < 0]] = False
         width, height = len(model.fixed), len(model.problem.mip.row_lower)
         return Point(
+            problem=model.problem,
             x=model.expand(values[place]),
             objective=self.highs.getObjectiveValue(),
             shortage=float(values[own : own + self._artificial].sum()),
@@ -160,8 +162,7 @@ class Lp:
         if structure is None:
             return 0
         balance = structure.balance_rows.ravel()
-        reserve = structure.reserve_rows[structure.reserve_rows >= 0]
-        rows = np.searchsorted(self.model.rows, np.concatenate([balance, balance, reserve]))
+        rows = np.searchsorted(self.model.rows, np.append(balance, self.model.problem.system_rows))
         count = len(rows)
         signs = np.where(np.arange(count) < len(balance), -1.0, 1.0)
         cost = np.full(count, _artificial_cost(self.model.problem))
@@ -179,7 +180,8 @@ class Lp:
             tight = np.zeros(len(whole.row_lower), bool)
             tight_limits = np.zeros(len(self.limit_ids), bool)
         else:
-            x, basic, tight = start.x, start.basic_columns.copy(), start.tight_rows.copy()
+            x, basic, tight = start.x, start.basic_columns.copy(), start.tight_rows
+            tight = np.pad(tight, (0, max(len(whole.row_lower) - len(tight), 0)))
             tight_limits = np.isin(self.limit_ids, start.limit_ids[start.tight_limits])
         if structure is not None:
             # Each new output is basic in the row that defines it, which saves a pivot apiece.

@@ -37,7 +37,7 @@ class Pricing:
 
 
 def price(limits: Limits, point: Point) -> Pricing:
-    problem, mip = limits.problem, limits.problem.mip
+    problem, mip = point.problem, point.problem.mip
     structure = problem.structure
     assert structure
     dual = point.row_dual * structure.priced_rows

@@ -26,6 +26,7 @@ class Relaxation:
     def __init__(self, state: State, guess: Fixing, start: Point | None) -> None:
         """`guess` only makes the LP small. No bound depends on it."""
         self.state = state
+        self.problem = state.problem  # gains cuts
         self.guess = guess
         self.curtailable = state.curtailed.copy()
         self.point = start
@@ -42,11 +43,21 @@ class Relaxation:
     def refix(self, guess: Fixing) -> None:
         self.guess, self._lp = guess, None
 
+    def cut(self, point: Point) -> bool:
+        """Add the knapsack cuts that the point breaks, and say whether there were any."""
+        cuts = self.problem.structure and self.problem.structure.knapsacks.cuts(point.x)
+        if cuts:
+            self.state.cuts.append(cuts)
+            self.problem, self._lp = self.problem.with_cuts(cuts), None
+        return bool(cuts)
+
     def trial(self, node: Fixing) -> Point:
         """The LP as it stands under a node's fixing: an estimate, not a bound."""
         if self._lp is None:
             state = self.state
-            model = Submodel(state.limits, *self.guess.bounds(state.problem, self.curtailable))
+            model = Submodel(
+                state.limits, *self.guess.bounds(self.problem, self.curtailable), self.problem
+            )
             self._lp = Lp(model, self.limit_ids, state.clock, self.point, elastic=True)
         self._lp.hold(node)
         self.point = self._lp.solve()

@@ -6,6 +6,7 @@ from ucdive.arrays import Bools, Floats, Ints
 from ucdive.case.records import Units
 from ucdive.clock import Clock, OutOfTime
 from ucdive.model.builder import gather
+from ucdive.model.covers import Covers
 from ucdive.model.envelope import envelope
 from ucdive.model.network import Network
 from ucdive.model.paths import Paths
@@ -35,6 +36,7 @@ class State:
         self.limits = Limits(problem, network)
         self.needed: Ints = np.zeros(0, int)  # limits that some schedule or the root has met
         self.curtailed: Bools = np.zeros(problem.fixed_injection.shape, bool)
+        self.cuts: list[Covers] = []  # found at the root
         self._tried: set[int] = set()
 
     def commitment(self, x: Floats) -> Floats:

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, hstack, vstack
 from ucdive.arrays import Bools, Floats, Ints
 from ucdive.model.builder import assemble, gather
 from ucdive.model.mip import Mip
-from ucdive.model.problem import Covers
+from ucdive.model.covers import Covers
 from ucdive.search.state import State
 from ucdive.search.submodel import Fixing, Submodel
 
@@ -63,21 +63,19 @@ def build(
         row_upper=np.concatenate([own.row_upper, rows.upper]),
     )
     if problem.structure and state.limits.lifting:
-        mip = _with_covers(mip, model, problem.structure.covers, periods)
+        covers = sum(state.cuts, problem.structure.knapsacks.plain)
+        mip = _with_covers(mip, model, covers, periods)
     return SubMip(name, fixing, model, mip, ids, excluded, periods)
 
 
 def _with_covers(mip: Mip, model: Submodel, covers: Covers, stand_in_periods: Ints) -> Mip:
-    count = len(stand_in_periods)
-    stand_ins = assemble(
-        [(stand_in_periods, np.arange(count), np.ones(count))], (len(covers.lower), count)
-    )
+    stand_ins = csr_array(covers.period[:, None] == stand_in_periods, dtype=float)
     rows = hstack([covers.matrix[:, model.columns], stand_ins], format="csr")
     lower = covers.lower - covers.matrix @ (model.fixed * (model.position < 0))
     return replace(
         mip,
         matrix=vstack([mip.matrix, rows], format="csr"),
-        row_lower=np.concatenate([mip.row_lower, lower - 1e-7]),
+        row_lower=np.concatenate([mip.row_lower, lower]),
         row_upper=np.concatenate([mip.row_upper, np.full(len(lower), np.inf)]),
     )
 

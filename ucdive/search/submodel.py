@@ -59,8 +59,11 @@ class LimitRows:
 
 
 class Submodel:
-    def __init__(self, limits: Limits, lower: Floats, upper: Floats) -> None:
-        problem = self.problem = limits.problem
+    def __init__(
+        self, limits: Limits, lower: Floats, upper: Floats, problem: Problem | None = None
+    ) -> None:
+        """`problem` is that of the limits, by default, or the same with cuts."""
+        problem = self.problem = problem or limits.problem
         self.limits = limits
         self.lower, self.upper = lower, upper
         injects = np.zeros(len(lower), bool)
