@@ -67,12 +67,10 @@ def make_days(days: DaySet) -> None:
 
 
 def prepare(days: DaySet, jobs: int | None = None) -> Path:
-    """The set's folder, with a label for every day: a stored one, or else a new one."""
+    """The set's folder, with the stored labels. Without their file, the days are solved."""
     make_days(days)
-    _unpack(days)
-    before = [label.seconds for _, label in _labelled(days)]
-    collect(days.folder, Options(model="lp", gap=days.gap, time_limit=days.time_limit), jobs)
-    if [label.seconds for _, label in _labelled(days)] != before or not _stored(days).exists():
+    if not _unpack(days):
+        collect(days.folder, Options(model="lp", gap=days.gap, time_limit=days.time_limit), jobs)
         _pack(days)
     return days.folder
 
@@ -124,9 +122,10 @@ def _pack(days: DaySet) -> None:
             file.create_dataset(name, data=array, **packing)
 
 
-def _unpack(days: DaySet) -> None:
+def _unpack(days: DaySet) -> bool:
+    """Whether there are stored labels and all of them fit their days."""
     if not _stored(days).exists():
-        return
+        return False
     with h5py.File(_stored(days)) as file:
         if file.attrs["version"] > VERSION:
             sys.exit(f"{_stored(days)} is newer than this script")
@@ -154,3 +153,4 @@ def _unpack(days: DaySet) -> None:
             **dict(zip(_NUMBERS, numbers, strict=True)),
         )
         write_label(day, label)
+    return len(_labelled(days)) >= len(position)

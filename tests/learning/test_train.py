@@ -89,7 +89,7 @@ def test_bad_requests_are_named(cli, few, knn_file, tmp_path):
 
     assert "--from needs a pi-gcn model" in refused("--from", knn_file)
     assert "architecture is transfer" in refused("--from", "pi-gcn", "--architecture", "paper")
-    assert "pi-gcn only" in refused("--model", "knn", "--epochs", 3)
+    assert "does not apply" in refused("--model", "knn", "--epochs", 3)
     assert "does not exist" in refused("-o", tmp_path / "absent" / "model.h5")
     shutil.rmtree(few / "labels")
     assert "run `ucdive collect" in refused()

@@ -5,9 +5,18 @@ import click
 
 @click.command()
 @click.argument("folders", metavar="DIR...", nargs=-1, required=True)
-@click.option("--model", type=click.Choice(["pi-gcn", "knn"]), default="pi-gcn", show_default=True)
+@click.option(
+    "--model",
+    type=click.Choice(["pi-gcn", "knn", "mb-gcn", "brancher"]),
+    default="pi-gcn",
+    show_default=True,
+)
 @click.option("-o", "--output", required=True, metavar="FILE", help="The model file to write.")
-@click.option("--epochs", type=click.IntRange(1), help="Passes over the days.  [default: 20]")
+@click.option(
+    "--epochs",
+    type=click.IntRange(1),
+    help="Passes over the days.  [default: 20, or 1000 short ones for mb-gcn and brancher]",
+)
 @click.option("--from", "start", metavar="pi-gcn|FILE", help="Fine-tune this model.")
 @click.option(
     "--architecture",
@@ -29,12 +38,20 @@ def command(
 
     If training is interrupted, the same command goes on from the last finished epoch.
     """
-    from ucdive.train.knn import train_knn
-    from ucdive.train.pigcn import EPOCHS, train_pi_gcn
-
+    if model != "pi-gcn" and (start or architecture):
+        raise click.UsageError("--from and --architecture apply to --model pi-gcn only")
     if model == "pi-gcn":
+        from ucdive.train.pigcn import EPOCHS, train_pi_gcn
+
         train_pi_gcn(folders, output, epochs or EPOCHS, architecture, start, seed)
-    elif epochs or start or architecture:
-        raise click.UsageError("--epochs, --from and --architecture apply to --model pi-gcn only")
-    else:
+    elif model == "knn":
+        from ucdive.train.knn import train_knn
+
+        if epochs:
+            raise click.UsageError("--epochs does not apply to --model knn")
         train_knn(folders, output)
+    else:
+        from ucdive.train.brancher import train_brancher
+        from ucdive.train.mbgcn import train_mb_gcn
+
+        (train_brancher if model == "brancher" else train_mb_gcn)(folders, output, epochs, seed)

@@ -6,7 +6,7 @@ from pathlib import Path
 from ucdive.case.records import Case, Security
 from ucdive.errors import InputError
 from ucdive.files import PathLike
-from ucdive.predict import knn, pigcn
+from ucdive.predict import knn, mbgcn, pigcn
 from ucdive.predict.file import ModelFile, read_model
 from ucdive.predict.prediction import Prediction
 
@@ -17,6 +17,7 @@ Predictor = Callable[[Case, Security], Prediction | None]
 KINDS: dict[str, Callable[[ModelFile], Predictor]] = {
     pigcn.KIND: pigcn.PiGcn,
     knn.KIND: knn.NearestDays,
+    mbgcn.KIND: mbgcn.MbGcn,
 }
 WEIGHTS = Path(__file__).with_name("weights")
 
@@ -25,7 +26,7 @@ def load_predictor(name_or_path: PathLike) -> Predictor:
     model = load_model(name_or_path)
     if model.kind not in KINDS:
         raise model.error(
-            f"its kind is {model.kind!r}, and this release predicts with {' and '.join(KINDS)}"
+            f"its kind is {model.kind!r}, and this release predicts with {', '.join(KINDS)}"
         )
     return KINDS[model.kind](model)
 

@@ -21,4 +21,4 @@ def require_backend() -> None:
                 "DGL has no usable release for Python 3.12 or later, so install 'ucdive[train]' "
                 "under Python 3.11; the model that it writes solves on any Python"
             )
-        raise InputError(f"training a PI-GCN needs torch and DGL ({error}): {remedy}") from error
+        raise InputError(f"training a network needs torch and DGL ({error}): {remedy}") from error
