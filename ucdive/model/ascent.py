@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ucdive.arrays import Floats
-from ucdive.case.records import Case
+from ucdive.case.records import Case, Units
+from ucdive.model.envelope import segments_below
 from ucdive.model.outlets import narrow_outlets
 from ucdive.model.response import Response
 
@@ -27,7 +28,7 @@ def price_guess(
 
     `congestion` (G, T) is what each unit is paid on top of the system's price.
     """
-    units = narrow_outlets(case).units
+    units = _within_reach(narrow_outlets(case).units)
     if response is None or units is not case.units:
         case, response = replace(case, units=units), Response(units)
     load = case.buses.load.sum(axis=0)
@@ -49,7 +50,7 @@ def price_guess(
         short = np.stack(
             [
                 load - output.sum(axis=0) - _other_supply(case, prices[0]),
-                reserve - ((ceiling - output) * eligible).sum(axis=0),
+                reserve - (np.minimum(ceiling - output, units.ramp_up[:, None]) * eligible).sum(axis=0),
             ]
         )
         weight = max(count - _STEPS // 3, 0)  # early plans are far off
@@ -76,6 +77,17 @@ def price_guess(
     doubt = 0.04 * scale * np.maximum(units.max_power, 1e-6) / case.step_hours
     leaning = 0.5 + 0.5 * np.tanh(advantage / (2 * doubt))
     return Guess((on / weights + leaning) / 2, power / weights, mean_prices[0], advantage)
+
+
+def _within_reach(units: Units) -> Units:
+    """The paths know no ramps, so derate the units that need long to climb from their start."""
+    climb = units.ramp_up[:, None] * np.arange(1, units.min_power.shape[1] + 1)
+    was_on = units.initial_status > 0
+    before = np.where(was_on, units.initial_power, units.startup_limit)[:, None]
+    cap = before + np.where(was_on[:, None], climb, np.pad(climb[:, :-1], ((0, 0), (1, 0))))
+    if (cap[:, 1:] >= units.max_power[:, 1:]).all():
+        return units
+    return replace(units, segment_mw=segments_below(units, cap))
 
 
 def _merit_price(case: Case, demand: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The LP of a submodel, kept in HiGHS so that added rows and moved bounds solve from warm."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import highspy
@@ -97,6 +98,16 @@ class Lp:
         upper = np.minimum(mip.upper[at], ~fixing.off[changed])
         self.highs.changeColsBounds(len(at), at.astype(np.int32), lower, upper)
         self._held = fixing
+
+    def bookmark(self) -> Callable[[], None]:
+        """A function that returns to the present basis, which beats pivoting back to it."""
+        basis, rows = self.highs.getBasis(), self.highs.getNumRow()
+
+        def back() -> None:
+            if self.highs.getNumRow() == rows:
+                self.highs.setBasis(basis)
+
+        return back
 
     def solve(self) -> Point:
         status = self._run()

@@ -63,6 +63,9 @@ class Relaxation:
         self.point = self._lp.solve()
         return self.point
 
+    def bookmark(self) -> Callable[[], None]:
+        return self._lp.bookmark() if self._lp else lambda: None
+
     def secure(self, node: Fixing, cutoff: float = np.inf) -> Point:
         """The same, with every broken line limit added, unless the cost passes `cutoff` first."""
         while True:

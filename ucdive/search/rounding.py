@@ -1,6 +1,7 @@
 """The LP dive: round the fractional units, largest first, and let the LP answer each step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -25,20 +26,10 @@ def dive(
         batch = order[: 1 + len(order) // 6]
         chosen = np.zeros_like(open_)
         chosen[batch] = True
-        held = relaxation.guess.overruled_by(node)
-        outcomes = []
-        for plan in _roundings(state, on, chosen, held):
-            child = node.overruled_by(Fixing.of(plan, chosen & (open_ | (plan != (on > 0.5)))))
-            try:
-                cost = relaxation.trial(child).objective
-            except (Infeasible, LpFailure):
-                continue
-            outcomes.append((cost, len(outcomes), child))
-            if cost - point.objective < 0.03 * state.ledger.gap * abs(cost):
-                break
-        if not outcomes:
+        child = _best_rounding(relaxation, node, point, chosen)
+        if child is None:
             return
-        node = min(outcomes)[2]
+        node = child
         try:
             before, point = point.objective, relaxation.secure(node)
             if point.objective - before > max(state.ledger.gap, 1e-4) * abs(before):
@@ -63,14 +54,33 @@ def round_at_once(state: State, point: Point, source: str) -> None:
             return
 
 
-def _roundings(state: State, on: Floats, chosen: Bools, held: Fixing) -> list[Bools]:
+def _best_rounding(relaxation: Relaxation, node: Fixing, point: Point, chosen: Bools) -> Fixing | None:
+    """The node with the chosen units rounded: to the nearest if that is cheap, else the best way."""
+    state, back = relaxation.state, relaxation.bookmark()
+    on, open_ = state.commitment(point.x), state.fractional(point.x)
+    best, least, resume = None, np.inf, back
+    for number, plan in enumerate(_roundings(state, on, chosen, relaxation.guess.overruled_by(node))):
+        child = node.overruled_by(Fixing.of(plan, chosen & (open_ | (plan != (on > 0.5)))))
+        if number:
+            back()
+        with suppress(Infeasible, LpFailure):
+            cost = relaxation.trial(child).objective
+            if cost - point.objective < 0.15 * max(state.ledger.gap, 1e-4) * abs(cost):
+                return child
+            if cost < least:
+                best, least, resume = child, cost, relaxation.bookmark()
+    resume()
+    return best
+
+
+def _roundings(state: State, on: Floats, chosen: Bools, held: Fixing) -> Iterator[Bools]:
     """Distinct allowed plans for the chosen units: nearest, up and down."""
     plans: list[Bools] = []
     for threshold in (0.5, 0.0, 1.0):
         plan = state.paths.nearest(_lean(on, threshold), held.on, held.off) & chosen
         if not any((plan == other).all() for other in plans):
             plans.append(plan)
-    return plans
+            yield plan
 
 
 def _lean(on: Floats, threshold: float) -> Floats:

@@ -97,7 +97,7 @@ class Tree:
         def score(rise: np.ndarray) -> np.ndarray:
             return np.maximum(rise[0], floor) * np.maximum(rise[1], floor)
 
-        open_ = self.state.fractional(point.x)
+        open_, back = self.state.fractional(point.x), self.relaxation.bookmark()
         for unit, period in self._untried(open_, on):
             for side in (0, 1):
                 child = self._fixing((*node.decisions, (unit, period, bool(side))))
@@ -105,6 +105,7 @@ class Tree:
                     rise = self.relaxation.trial(child).objective - point.objective
                 except Infeasible:
                     rise = abs(point.objective)
+                back()
                 rise = min(max(rise, 0), 2 * (self.state.ledger.cost - point.objective))
                 self._rise[side, unit, period] = rise / moves[side, unit, period]
         rises = np.nan_to_num(self._rise) * moves
