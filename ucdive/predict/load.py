@@ -2,22 +2,23 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from pkgutil import resolve_name
 
 from ucdive.case.records import Case, Security
 from ucdive.errors import InputError
 from ucdive.files import PathLike
-from ucdive.predict import knn, mbgcn, pigcn
 from ucdive.predict.file import ModelFile, read_model
 from ucdive.predict.prediction import Prediction
 
 # None means that the model does not suit the case. The predictor logs why.
 Predictor = Callable[[Case, Security], Prediction | None]
 
-# A new kind of predictor is one entry here, and a bundled one is weights/<kind>.h5.
-KINDS: dict[str, Callable[[ModelFile], Predictor]] = {
-    pigcn.KIND: pigcn.PiGcn,
-    knn.KIND: knn.NearestDays,
-    mbgcn.KIND: mbgcn.MbGcn,
+# A new kind of predictor is one entry here, and a bundled one is weights/<kind>.h5. Each class
+# takes a ModelFile, and is imported on demand so that a solve pays only for its own.
+KINDS = {
+    "pi-gcn": "ucdive.predict.pigcn:PiGcn",
+    "knn": "ucdive.predict.knn:NearestDays",
+    "mb-gcn": "ucdive.predict.mbgcn:MbGcn",
 }
 WEIGHTS = Path(__file__).with_name("weights")
 
@@ -28,7 +29,7 @@ def load_predictor(name_or_path: PathLike) -> Predictor:
         raise model.error(
             f"its kind is {model.kind!r}, and this release predicts with {', '.join(KINDS)}"
         )
-    return KINDS[model.kind](model)
+    return resolve_name(KINDS[model.kind])(model)
 
 
 def load_model(name_or_path: PathLike) -> ModelFile:
