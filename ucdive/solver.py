@@ -95,7 +95,7 @@ def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Res
         if name == "none":
             solve_plainly(state, crew, options)
         else:
-            prediction = _predict(case, model.problem, options)
+            prediction = _predict(case, model.problem, options, clock)
             name = prediction.name
             hint = _hint(case, prediction, state)
             if options.search == "paper":
@@ -115,11 +115,14 @@ def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Res
     return _conclude(case, model, state, options, name)
 
 
-def _predict(case: Case, problem: Problem, options: Options) -> Prediction:
+def _predict(case: Case, problem: Problem, options: Options, clock: Clock) -> Prediction:
     if options.model != "lp":
         from ucdive.predict.load import load_predictor
 
-        prediction = load_predictor(options.model)(case, options.security)
+        predictor = load_predictor(options.model)
+        if hasattr(predictor, "clock"):  # a slow predictor keeps to the time limit by it
+            predictor.clock = clock
+        prediction = predictor(case, options.security)
         if prediction is not None:
             return prediction
     response = problem.structure.response if problem.structure else None
@@ -138,7 +141,7 @@ def _hint(case: Case, prediction: Prediction, state: State) -> Hint:
         keys = keys[np.isfinite(state.limits.caps(keys))]
     on = np.clip(np.nan_to_num(prediction.on, nan=0.5), 0, 1)
     keys = np.concatenate([keys, narrow_outlets(case).limits])
-    return Hint(on, np.nan_to_num(prediction.accuracy), keys)
+    return Hint(on, np.nan_to_num(prediction.accuracy), keys, learned=prediction.name != "lp")
 
 
 def _time_to_finish(case: Case, limit: float) -> float:

@@ -102,6 +102,8 @@ def command(
     several = len(cases) > 1 or scheduler is not None or Path(cases[0]).is_dir()
     if several and (after or tables or backend != "python"):
         raise click.UsageError("--after, --csv and --backend julia take a single case")
+    if scheduler and branching not in ("relpscost", "neural"):
+        raise click.UsageError("--scheduler cannot send a --branching file to its workers")
     if after_hour is not None and after is None:
         raise click.UsageError("--after-hour needs --after")
 

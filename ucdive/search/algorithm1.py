@@ -18,6 +18,7 @@ class Hint:
     on: Floats  # (G, T) probability
     accuracy: Floats  # (G, T) chance that rounding it is right
     limits: Ints  # (n, 4) line limits expected to bind: line, outage or -1, period, sign
+    learned: bool
 
 
 def dives(hint: Hint, plan: Bools) -> list[tuple[str, Fixing]]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ucdive.arrays import Bools
 from ucdive.case.records import Case
 from ucdive.model.ascent import price_guess
 from ucdive.model.builder import gather
@@ -15,8 +16,11 @@ from ucdive.search.state import NEAR, SURE, State
 from ucdive.search.submodel import Fixing
 
 
-def congested_guess(case: Case, state: State) -> Fixing:
-    """Guess from a secure dispatch without commitments. Its limits and loads go into `state`."""
+def congested_guess(case: Case, state: State) -> tuple[Fixing, Bools]:
+    """A fixing and a plan, from a secure dispatch without commitments.
+
+    The limits and curtailments of that dispatch go into `state`.
+    """
     structure = state.problem.structure
     assert structure
     case = replace(case, units=structure.response.units)
@@ -39,4 +43,4 @@ def congested_guess(case: Case, state: State) -> Fixing:
     output = point.x[formulation.profiled[: BLOCKS * count]].reshape(BLOCKS, count, -1).sum(axis=0)
     partly = (output < convex.profiled.max_power[:count] - 1e-6) & ~state.paths.limits.must_be_on
     doubtful = widen((output > 1e-6) & ~plan, 1) | (plan & partly)
-    return Fixing.of(plan, (np.where(plan, on, 1 - on) >= SURE) & ~doubtful)
+    return Fixing.of(plan, (np.where(plan, on, 1 - on) >= SURE) & ~doubtful), plan

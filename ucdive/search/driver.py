@@ -80,7 +80,7 @@ class Search:
     def _solve_root(self) -> tuple[Relaxation, Relaxed]:
         relaxation, everything = predicted(self.state, self.hint, self.plan), self.everything
         if self.state.problem.structure:
-            relaxation = vetted(self.case, relaxation)
+            relaxation = vetted(self.case, relaxation, self.hint)
         else:
             with suppress(Infeasible, LpFailure):
                 point = relaxation.secure(everything)
@@ -115,9 +115,12 @@ class Search:
             self.ledger.prove(relaxed.bound, "pricing")  # a weaker one would only be noise
         self.crew.warm = relaxed.point
         self._stop_if_closed()
-        if self.clock.elapsed > self._next_rounding:
+        # On a slow root, a schedule from an unfinished LP may already be good enough.
+        missing = relaxed.point.objective - relaxed.bound
+        nearly = missing < 0.5 * self.options.gap * abs(relaxed.bound)
+        if self.clock.elapsed > self._next_rounding / (16 if nearly else 1):
             round_at_once(self.state, relaxed.point, "rounded LP")
-            self._next_rounding = 2 * self.clock.elapsed
+            self._next_rounding = max(self._next_rounding, 2 * self.clock.elapsed)
         self._attend()
 
     def _step(self) -> bool:

@@ -51,7 +51,6 @@ class Lp:
         self.model, self.clock = model, clock
         self.highs = load(model.mip, relax=True)
         self.highs.setOptionValue("solver", "simplex")
-        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         self.limit_ids: Ints = np.zeros(0, int)
         self._limit_upper: Floats = np.zeros(0)
         self._artificial = self._add_artificial() if elastic else 0
@@ -105,6 +104,8 @@ class Lp:
 
         def back() -> None:
             if self.highs.getNumRow() == rows:
+                # Steepest-edge weights would be worked out afresh for only a few pivots.
+                self.highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
                 self.highs.setBasis(basis)
 
         return back

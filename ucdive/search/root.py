@@ -9,12 +9,12 @@ from ucdive.arrays import Bools
 from ucdive.case.records import Case
 from ucdive.search.algorithm1 import Hint
 from ucdive.search.congestion import congested_guess
-from ucdive.search.lp import LpFailure
+from ucdive.search.lp import Lp, LpFailure
 from ucdive.search.pricing import price
 from ucdive.search.reduce import Infeasible
 from ucdive.search.relaxation import Relaxation
 from ucdive.search.state import NO_SHORTAGE_MW, SURE, State
-from ucdive.search.submodel import Fixing
+from ucdive.search.submodel import Fixing, Submodel
 
 log = logging.getLogger(__name__)
 
@@ -22,18 +22,13 @@ _FAR = 0.05  # a first LP this far from its bound is not worth repairing
 
 
 def predicted(state: State, hint: Hint, plan: Bools) -> Relaxation:
-    """The LP with the confident commitments fixed. The plan itself is the first schedule."""
+    """The LP with the confident commitments fixed."""
     state.needed = state.limits.register_kin(hint.limits)
     sure = np.where(plan, hint.on, 1 - hint.on) >= SURE
-    relaxation = Relaxation(state, Fixing.of(plan, sure), None)
-    with suppress(Infeasible, LpFailure):
-        first = relaxation.trial(Fixing.of(plan))
-        if first.shortage <= NO_SHORTAGE_MW:
-            state.offer_as_is(first.x, "prediction")  # something to hand over at once
-    return relaxation
+    return _begun(state, Fixing.of(plan, sure), plan)
 
 
-def vetted(case: Case, relaxation: Relaxation) -> Relaxation:
+def vetted(case: Case, relaxation: Relaxation, hint: Hint) -> Relaxation:
     """The same, unless its fixings are infeasible, force penalties or are far off."""
     state = relaxation.state
     everything = Fixing.none(state.problem)
@@ -41,10 +36,27 @@ def vetted(case: Case, relaxation: Relaxation) -> Relaxation:
         cost = relaxation.trial(everything).objective
         point = relaxation.secure(everything, cutoff=cost + _FAR * abs(cost))
         if point.objective - cost <= _FAR * abs(cost):
+            if not hint.learned and not point.tight_limits.any():
+                return relaxation  # a second guess would be the first one again
             pricing = price(state.limits, point)
             if point.objective - pricing.bound(pricing.graph(everything)) <= _FAR * abs(cost):
                 return relaxation
     log.debug("the prediction is far off; guessing from a secure dispatch")
     with suppress(Infeasible, LpFailure):
-        return Relaxation(state, congested_guess(case, state), None)
+        return _begun(state, *congested_guess(case, state))
     return Relaxation(state, everything, None)
+
+
+def _begun(state: State, guess: Fixing, plan: Bools) -> Relaxation:
+    """Dispatching the whole plan first gives a schedule at once, and the best start for the LP."""
+    relaxation = Relaxation(state, guess, None)
+    with suppress(Infeasible, LpFailure):
+        first = relaxation.trial(Fixing.of(plan))
+        if first.shortage > NO_SHORTAGE_MW:
+            # Without line rows, letting every load be curtailed costs the LP little.
+            model = Submodel(state.limits, *Fixing.of(plan).bounds(state.problem, None))
+            first = Lp(model, state.needed[:0], state.clock, first, elastic=False).solve()
+            state.remember(first)
+            relaxation = Relaxation(state, guess, first)
+        state.offer_as_is(first.x, "prediction")
+    return relaxation

@@ -54,12 +54,16 @@ def round_at_once(state: State, point: Point, source: str) -> None:
             return
 
 
-def _best_rounding(relaxation: Relaxation, node: Fixing, point: Point, chosen: Bools) -> Fixing | None:
+def _best_rounding(
+    relaxation: Relaxation, node: Fixing, point: Point, chosen: Bools
+) -> Fixing | None:
     """The node with the chosen units rounded: to the nearest if that is cheap, else the best way."""
     state, back = relaxation.state, relaxation.bookmark()
     on, open_ = state.commitment(point.x), state.fractional(point.x)
     best, least, resume = None, np.inf, back
-    for number, plan in enumerate(_roundings(state, on, chosen, relaxation.guess.overruled_by(node))):
+    for number, plan in enumerate(
+        _roundings(state, on, chosen, relaxation.guess.overruled_by(node))
+    ):
         child = node.overruled_by(Fixing.of(plan, chosen & (open_ | (plan != (on > 0.5)))))
         if number:
             back()
