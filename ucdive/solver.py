@@ -170,8 +170,10 @@ def _conclude(case: Case, model: Model, state: State, options: Options, name: st
             bound = min(bound, cost)
             gap = 0.0 if cost - bound <= 1e-6 else (cost - bound) / max(abs(cost), 1e-9)
         proven = bound is not None and cost - bound <= allowance(cost, options.gap)
-        prices = candidate.dispatch and model.prices(candidate.dispatch, state.limits)
-        if candidate.dispatch is None:
+        prices = None
+        if candidate.dispatch:
+            prices = model.prices(candidate.dispatch, state.limits)
+        else:
             log.warning("there was no time to price this schedule, so it has no prices")
         status: Status = "optimal" if proven else "feasible"
         seconds, history = state.clock.elapsed, tuple(ledger.history)

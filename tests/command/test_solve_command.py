@@ -117,9 +117,9 @@ def test_the_time_limit_hands_over_a_checked_schedule(hard):
 
 def start(hard, output):
     """A solve that has found a schedule and has a worker running."""
+    options = ["--model", "lp", "--gap", "0", "--jobs", "2", "--time-limit", "120"]
     process = psutil.Popen(
-        [sys.executable, "-m", "ucdive", "solve", hard, "-o", output, "--json"]
-        + ["--model", "lp", "--gap", "0", "--jobs", "2", "--time-limit", "120"],
+        [sys.executable, "-m", "ucdive", "solve", hard, "-o", output, "--json", *options],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,

@@ -30,9 +30,8 @@ def native_model(case: Case) -> tuple[NamedMip, Columns]:
     built = build_tight(case)
     problem, thermal, storage = built.problem, built.thermal, built.storage
     change = _whole_output(case, problem.mip, thermal.power, thermal.on)
-    assert problem.structure is not None
     rows = _names(built.labels.rows, case.periods, "eq_")
-    for row, name in zip(problem.structure.reserve_rows.flat, reserve_rows(case), strict=True):
+    for row, name in zip(built.reserve_rows.flat, reserve_rows(case), strict=True):
         if row >= 0:
             rows[row] = name
     model = NamedMip(
@@ -53,9 +52,7 @@ def native_model(case: Case) -> tuple[NamedMip, Columns]:
     terms = [(np.arange(len(net)), net, -1), (bus * case.periods + period, parts.col, parts.data)]
     load = -problem.fixed_injection
     model = add_rows(model, injection_rows(case), terms, load, load)
-    model = _balanced_on_net_injection(
-        case, model, problem.structure.balance_rows, net.reshape(load.shape)
-    )
+    model = _balanced_on_net_injection(case, model, built.balance_rows, net.reshape(load.shape))
 
     columns = {
         "is_on": thermal.on,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ucdive.arrays import Floats
+from ucdive.arrays import Floats, any_along
 from ucdive.case.records import Case, Units
 from ucdive.model.envelope import segments_below
 from ucdive.model.outlets import narrow_outlets
@@ -33,7 +33,7 @@ def price_guess(
         case, response = replace(case, units=units), Response(units)
     load = case.buses.load.sum(axis=0)
     reserve = case.reserves.amount.sum(axis=0)
-    eligible = case.reserves.eligible.any(axis=0)[:, None]
+    eligible = any_along(case.reserves.eligible, 0)[:, None]
     cold = np.broadcast_to(units.startup_cost[:, -1:], units.min_power.shape)
     zero = np.zeros(units.min_power.shape)
 
@@ -50,7 +50,8 @@ def price_guess(
         short = np.stack(
             [
                 load - output.sum(axis=0) - _other_supply(case, prices[0]),
-                reserve - (np.minimum(ceiling - output, units.ramp_up[:, None]) * eligible).sum(axis=0),
+                reserve
+                - (np.minimum(ceiling - output, units.ramp_up[:, None]) * eligible).sum(axis=0),
             ]
         )
         weight = max(count - _STEPS // 3, 0)  # early plans are far off

@@ -143,7 +143,8 @@ class Network:
     def _cancelling(self, outage: str | None = None) -> InputError:
         lines, buses = self.lines, self._bus_names
         negative = [
-            f"{lines.names[line]!r} from bus {buses[lines.source[line]]!r} to {buses[lines.target[line]]!r}"
+            f"{lines.names[line]!r} from bus {buses[lines.source[line]]!r} "
+            f"to {buses[lines.target[line]]!r}"
             for line in np.flatnonzero(lines.susceptance < 0)
         ]
         when = f" once line {outage!r} is out" if outage else ""

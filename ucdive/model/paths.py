@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats
+from ucdive.arrays import Bools, Floats, any_along
 from ucdive.case.records import Units
 from ucdive.model.envelope import Envelope, warm_start_saving
 
@@ -83,7 +83,7 @@ class Graph:
         barred = np.stack([held_on.T, held_off.T]) * np.arange(2, periods + 2)[:, None]
         self._first_origin = np.zeros((2, periods + 1, count), int)
         np.maximum.accumulate(barred, axis=1, out=self._first_origin[:, 1:])
-        self._any_barred = self._first_origin.any(axis=2)
+        self._any_barred = any_along(self._first_origin > 0, 2)
         self._origins = np.arange(periods + 1)[:, None]
 
         self._reach = np.full((2, periods + 2, count), np.inf)

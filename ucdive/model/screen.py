@@ -38,16 +38,16 @@ def screen(network: Network, injection: Floats, loading: float = 1.0) -> Overloa
         lost = flows[network.outages]
         peak = np.abs(lost).max(axis=1)
         room = (loading * emergency - np.abs(flows[watched])).min(axis=1)
-        for at in np.flatnonzero(network.largest_shift(peak) > room):
-            line = int(watched[at])
+        for row in np.flatnonzero(network.largest_shift(peak) > room):
+            line = int(watched[row])
             shares = network.outage_factors(line)
-            risky = np.flatnonzero(np.abs(shares) * peak > room[at])
+            risky = np.flatnonzero(np.abs(shares) * peak > room[row])
             if not len(risky):
                 continue
             after = flows[line] + shares[risky, None] * lost[risky]
             worst = np.abs(after).argmax(axis=0)
             flow = after[worst, np.arange(len(worst))]
-            period = np.flatnonzero(np.abs(flow) > loading * emergency[at])
+            period = np.flatnonzero(np.abs(flow) > loading * emergency[row])
             outage = network.outages[risky[worst[period]]]
-            note(line, outage, period, flow[period], emergency[at, period])
+            note(line, outage, period, flow[period], emergency[row, period])
     return Overloads(np.concatenate(keys), np.concatenate(excess))

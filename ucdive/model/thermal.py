@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats, Ints
+from ucdive.arrays import Bools, Floats, Ints, any_along
 from ucdive.case.records import Case, Units
 from ucdive.model.builder import Builder, earlier
 from ucdive.model.envelope import Envelope, segments_below, warm_start_saving
@@ -67,7 +67,7 @@ def add_units(build: Builder, case: Case, limits: Envelope) -> tuple[ThermalColu
         columns,
         columns.loaded,
         (high, high - limits.start_cap, high - limits.stop_headroom),
-        (reserve >= 0).any(axis=0),
+        any_along(reserve >= 0, 0),
     )
     return replace(columns, segments=segments), defining
 

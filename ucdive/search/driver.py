@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from ucdive.arrays import any_along
 from ucdive.case.records import Case
 from ucdive.options import Options
 from ucdive.search.algorithm1 import Hint
@@ -63,7 +64,7 @@ class Search:
         self._stop_if_closed()
         state.remember(root.point)
         self.foreman.take_root(root, self._root_seconds)
-        fractional = state.fractional(root.point.x).any(axis=1)
+        fractional = any_along(state.fractional(root.point.x), 1)
         if fractional.sum() > 8 or self.ledger.best is None:
             round_at_once(state, root.point, "rounded LP")
             self._attend()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats
+from ucdive.arrays import Bools, Floats, any_along
 from ucdive.model.builder import gather
 from ucdive.search.ledger import Candidate
 from ucdive.search.pricing import price
@@ -99,7 +99,7 @@ class Neighbourhoods:
     def _closeness(self, disputed: Bools) -> Floats:
         """(G,) how much each unit moves the priced lines that a disputed unit moves."""
         state, point = self.state, self.root.point
-        weight = disputed.any(axis=1) + 1e-6
+        weight = any_along(disputed, 1) + 1e-6
         seed = self._random.choice(len(weight), p=weight / weight.sum())
         ids = point.limit_ids[point.limit_price > 0]
         closeness = np.full(len(weight), 0.01)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats
+from ucdive.arrays import Bools, Floats, any_along
 from ucdive.search.lp import Lp, Point
 from ucdive.search.pricing import Pricing, price, worth_curtailing
 from ucdive.search.state import LIMITS_PER_PERIOD, State
@@ -133,7 +133,7 @@ class Relaxation:
         self._releases += wrong.any(axis=1)
         count = self._releases[:, None]
         free = np.where(count > 1, widen(wrong, 3), widen(wrong, 1))
-        return (free | (count > 2) & wrong.any(axis=1)[:, None]) & self.guess.held
+        return (free | (count > 2) & any_along(wrong, 1)[:, None]) & self.guess.held
 
 
 def widen(mask: Bools, periods: int) -> Bools:

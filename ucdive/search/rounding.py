@@ -57,7 +57,7 @@ def round_at_once(state: State, point: Point, source: str) -> None:
 def _best_rounding(
     relaxation: Relaxation, node: Fixing, point: Point, chosen: Bools
 ) -> Fixing | None:
-    """The node with the chosen units rounded: to the nearest if that is cheap, else the best way."""
+    """The node with the chosen units rounded: to the nearest if that is cheap, else at best."""
     state, back = relaxation.state, relaxation.bookmark()
     on, open_ = state.commitment(point.x), state.fractional(point.x)
     best, least, resume = None, np.inf, back

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ucdive.arrays import any_along
 from ucdive.search.lp import LpFailure, Point
 from ucdive.search.reduce import Infeasible
 from ucdive.search.relaxation import Relaxation, Relaxed
@@ -80,7 +81,9 @@ class Tree:
         return branched
 
     def _solve(self, fixing: Fixing) -> Relaxed:
-        self.relaxation.release(np.broadcast_to(fixing.held.any(axis=1)[:, None], fixing.on.shape))
+        self.relaxation.release(
+            np.broadcast_to(any_along(fixing.held, 1)[:, None], fixing.on.shape)
+        )
         return self.relaxation.solve(fixing, self.tolerance)
 
     def _fixing(self, decisions: tuple[Decision, ...]) -> Fixing:
