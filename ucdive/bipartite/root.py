@@ -47,12 +47,18 @@ class Root:
             value=x,
             basis=np.select([self.basic[j], at_lower, at_upper], [1, 0, 2], 3),
             reduced_cost=self.reduced_cost[j],
-            age=1.0 * _equal(x, none),
+            age=_equal(x, none).astype(float),
             incumbent=none,
             mean_incumbent=none,
         )
-        activity, dual, sides = part.matrix @ x, self.dual[i], (mip.row_lower[i], mip.row_upper[i])
-        rows = Rows(*sides, *(_equal(activity, side) for side in sides), dual, 1.0 * (dual == 0))
+        activity, dual, low, high = (
+            part.matrix @ x,
+            self.dual[i],
+            mip.row_lower[i],
+            mip.row_upper[i],
+        )
+        idle = (dual == 0).astype(float)
+        rows = Rows(low, high, _equal(activity, low), _equal(activity, high), dual, idle)
         return bipartite(part, columns, rows, float(np.linalg.norm(mip.cost)), lps=1)
 
 
@@ -84,9 +90,8 @@ def solve_root(problem: Problem, network: Network, clock: Clock, seconds: float)
         if not len(new := _broken(problem, network, x, keys)):
             basis = highs.getBasicVariables()[1]
             basic = np.isin(np.arange(len(x)), basis)
-            return Root(
-                mip, keys, x, *map(np.asarray, (solution.col_dual, solution.row_dual)), basic
-            )
+            duals = np.asarray(solution.col_dual), np.asarray(solution.row_dual)
+            return Root(mip, keys, x, *duals, basic)
         rows, upper = _limit_rows(problem, network, new)
         lower, keys = np.full(len(new), -np.inf), np.concatenate([keys, new])
         mip = replace(

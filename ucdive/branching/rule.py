@@ -21,7 +21,7 @@ def require_brancher(name_or_path: PathLike) -> Convolution:
     model = read_model(WEIGHTS / f"{KIND}.h5" if name_or_path == BUNDLED else name_or_path)
     if model.kind != KIND:
         raise model.error(
-            f"its kind is {model.kind!r}, and branching needs one from `ucdive train --model {KIND}`"
+            f"its kind is {model.kind!r}, and branching needs a {KIND!r} from `ucdive train`"
         )
     return Convolution(model)
 

@@ -112,7 +112,7 @@ def _batches(examples: Sequence[Example]) -> list[tuple[Bipartite, list[Example]
     group = np.cumsum([len(example.graph.columns) for example in examples]) // _NODES_AT_ONCE
     batches = []
     for number in np.unique(group):
-        members = [examples[index] for index in np.flatnonzero(group == number)]
+        members = [examples[index] for index in np.flatnonzero(group == number).tolist()]
         graphs = [member.graph for member in members]
         firsts = np.cumsum([0, *(len(graph.columns) for graph in graphs[:-1])])
         joined = Bipartite(

@@ -28,7 +28,7 @@ class Graphs:
 def write_graphs(day: Day, shelf: str, made: Graphs, security: Security) -> None:
     graphs, arrays = made.graphs, {}
     if graphs:
-        parts = {
+        parts: dict[str, list[Any]] = {
             "sizes": [[[*g.edges.shape, g.edges.nnz, len(g.targets)]] for g in graphs],
             "columns": [g.columns for g in graphs],
             "rows": [g.rows for g in graphs],

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, Model
 
+from ucdive.arrays import any_along
 from ucdive.bipartite.root import solve_root
 from ucdive.case.records import Case, Security
 from ucdive.clock import Clock
@@ -35,7 +36,7 @@ def sub_mips(
     if (root := solve_root(first.problem, network, clock, clock.left)) is None:
         return
     on = root.x[first.problem.on]
-    fractional = (np.abs(on - on.round()) > 1e-6).any(axis=1)
+    fractional = any_along(np.abs(on - on.round()) > 1e-6, 1)
     # Units that switch are nearer the margin than those that run all day or never.
     rank = 2.0 * fractional + (np.ptp(on, axis=1) > 0.5)
     for name in itertools.cycle(rng.permutation(list(formulations)).tolist()):

@@ -1,0 +1,1 @@
+"""The stages of benchmarks/study.py, one module each."""

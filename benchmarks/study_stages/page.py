@@ -1,0 +1,125 @@
+"""Filling page.md with the stored results. What has not been run is said to be so."""
+
+import os
+from pathlib import Path
+from string import Template
+
+from study_stages import figures, tables
+from study_stages.plan import Plan
+from study_stages.solves import PUBLISHED
+from ucdive.files import write_bytes
+
+
+def run(plan: Plan) -> None:
+    parts = {
+        "labels": ("labels", _labels),
+        "accuracy": ("labels training accuracy", _accuracy),
+        "agreement": ("branching", _agreement),
+        "trees": ("branching", _trees),
+        "solves": ("", _solves),
+        "sizes": ("sizes", tables.sizes),
+    }
+    text = {}
+    for name, (stages, render) in parts.items():
+        command = f"python benchmarks/study.py {stages}".strip()
+        results = plan.load(name)
+        text[name] = render(results) if results else f"**Not run.** `{command}` runs it."
+    if not plan.load("solves"):
+        printed = [[name, tables.paper_ratio(name)] for name in list(tables.PAPER_COSTS)[1:]]
+        text["solves"] += (
+            " So Figures 8 to 10 are not drawn, and the paper's claims on cost and gap are neither"
+            " confirmed nor refuted here. It reports these, and gaps of 1.75 to 3.93% after 600 s."
+            f"\n\n{tables.table(['method', '*mean cost against plain SCIP*'], printed)}"
+        )
+    text["curves"] = _figures(plan, {7: "validation loss and accuracy"})
+    text["progress"] = _figures(plan, {8: "cost", 9: "gap", 10: "cost with neural branching"})
+    template = Template(Path(__file__).with_name("page.md").read_text(encoding="utf-8"))
+    write_bytes(plan.page, template.substitute(text).replace("\n\n\n\n", "\n\n").encode())
+
+
+def _figures(plan: Plan, captions: dict[int, str]) -> str:
+    drawn = {n: figures.path(plan, n) for n in captions if figures.path(plan, n).exists()}
+    return "\n\n".join(
+        f"![Figure {n}: {captions[n]}]({Path(os.path.relpath(path, plan.page.parent)).as_posix()})"
+        for n, path in drawn.items()
+    )
+
+
+def _labels(results: dict) -> str:
+    s = results["summary"]
+    scale = f" times {s['scale']}" if s["scale"] else ""
+    return (
+        "There are {:,} training, {} validation and {} test days, ".format(*s["days"])
+        + f"in order of date: `{s['base']}` under California's load{scale}.\n"
+        f"{s['proven']:,} of the labels are proven within {s['asked_gap']:.2%} of the optimum; the "
+        f"median gap is {s['median_gap']:.3%} and the worst {s['worst_gap']:.3%}.\n"
+        f"A line limit binds on {s['congested']:,} days."
+    )
+
+
+def _accuracy(results: dict) -> str:
+    def sure(name: str) -> int:
+        return results[name]["at_least"]["95"]
+
+    variables = next(iter(results.values()))["variables"]
+    notes = [f"Of {variables:,} commitments (6,240 in the paper), at 95% or better:"]
+    if passing := [name for name in results if sure(name) > tables.PAPER_BANDS["PI-GCN"][3]]:
+        which = "Every guess" if len(passing) == len(results) else f"Each of {len(passing)} guesses"
+        guessed = ", even the commonest value," if "majority" in passing else ""
+        notes.append(f"- {which}{guessed} passes the 4,349 of the paper's PI-GCN.")
+    if {"pi-gcn", "mb-gcn"} <= results.keys():
+        holds = "holds" if sure("pi-gcn") > sure("mb-gcn") else "**does not reproduce**"
+        notes.append(f"- The paper's claim that its PI-GCN beats MB-GCN {holds} at these budgets.")
+    if plain := [name for name in ("lp", "rounded") if name in results]:
+        best = max(map(sure, plain))
+        learned = [name for name in ("knn", "mb-gcn", "pi-gcn", "bundled") if name in results]
+        margins = ", ".join(f"{tables.GUESSES[name]} {sure(name) - best:+,}" for name in learned)
+        notes.append(f"- Against the {best:,} of the best guess without learning: {margins}.")
+    return "\n\n".join([tables.accuracy(results), notes[0], "\n".join(notes[1:])])
+
+
+def _agreement(results: dict) -> str:
+    seconds, hours = next(iter(results.values()))["budget"]
+    return (
+        f"Sampling had {seconds:g} s for each day of {hours} hours. The paper trains on 10,000 "
+        f"samples and gives no agreement.\n\n{tables.agreement(results)}"
+    )
+
+
+def _trees(trees: dict) -> str:
+    grown, common = tables.branched(trees), tables.finished(trees)
+    if not grown:
+        return f"SCIP did not branch on any of the {len(trees)} held-out sub-MIPs."
+    neural = [tree["neural"] for tree in grown]
+    spent = sum(run["deciding"] for run in neural)
+    nodes, seconds = (
+        tables.mean_of(among, "neural", field) / tables.mean_of(among, "relpscost", field)
+        for among, field in ((common, "nodes"), (grown, "seconds"))
+    )
+    return (
+        f"SCIP branched on {len(grown)} of {len(trees)} held-out sub-MIPs. Each rule had "
+        f"{grown[0]['limit']:g} processor seconds to prove 0.1%.\nNodes and seconds are geometric "
+        f"means.\n\n{tables.rules(trees)}\n\n"
+        f"Neural branching takes {nodes:.2f} times the nodes of relpscost and {seconds:.2f} times "
+        f"its time.\nA decision costs {1000 * spent / sum(r['decisions'] for r in neural):.0f} ms, "
+        f"which adds up to {spent / sum(run['seconds'] for run in neural):.0%} of that time."
+    )
+
+
+def _solves(solves: dict) -> str:
+    budgets = sorted({(s["limit"], s["cores"], s["machine"]) for s in solves.values()})
+    spent = " or ".join("{:g} s on {} cores ({})".format(*budget) for budget in budgets)
+    neural = [name for name, method in PUBLISHED.items() if method.neural]
+    others = [name for name in PUBLISHED if name not in neural]
+    return "\n\n".join(
+        [
+            f"Each solve had {spent}; the paper's had 600 s on 32.",
+            tables.summary(solves),
+            "### Table II: cost with diving (k$)",
+            tables.by_day(solves, "cost", [*others, "LP dive", "ucdive"], 1e-3, 0),
+            "### Table III: proven gap (%)",
+            tables.by_day(solves, "gap", ["SCIP", "neural", "LP dive", "ucdive"], 100, 3),
+            "### Table IV: cost with neural branching (k$)",
+            tables.by_day(solves, "cost", [*neural, "ucdive"], 1e-3, 0),
+        ]
+    )

@@ -1,0 +1,77 @@
+"""Table V: the size of each network's graph, and the peak memory of one training step."""
+
+import logging
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from study_stages.plan import SECURITY, Plan, instance
+from ucdive.case.reader import read_case
+from ucdive.case.records import Case
+from ucdive.clock import Clock
+from ucdive.days.horizon import with_horizon
+from ucdive.model.network import Network
+from ucdive.predict.mbgcn import root_graph
+from ucdive.predict.pigcn import graph_for
+from ucdive.train.backend import require_backend
+
+log = logging.getLogger("ucdive.study")
+
+
+def run(plan: Plan) -> None:
+    for grid in plan.grids:
+        if (name := grid.split("/")[1]) not in plan.load("sizes"):
+            log.info("measuring %s", name)
+            plan.store("sizes", name, _measure(with_horizon(read_case(instance(grid)), plan.hours)))
+
+
+def _measure(case: Case) -> dict[str, Any]:
+    require_backend()
+    import torch
+
+    from ucdive.train.convolution import MbGcnNetwork
+    from ucdive.train.networks import build_network, to_inputs
+
+    def pi_gcn(architecture: str) -> int:
+        graph, network = graph_for(architecture, case, SECURITY), build_network(architecture)
+        return _peak(lambda: network(to_inputs(graph, torch.device("cpu")))[0])
+
+    root, part = root_graph(case, SECURITY, Clock(math.inf))
+    whole = root.graph(np.unique(root.mip.matrix.indices))
+    network = MbGcnNetwork()
+    return {
+        "buses": len(case.buses),
+        "lines": len(case.lines),
+        "line_rows": len(root.limits),
+        "all_line_edges": _line_edges(case),
+        "paper": pi_gcn("paper"),
+        "transfer": pi_gcn("transfer"),
+        **{
+            name: [sum(graph.edges.shape), graph.edges.nnz, _peak(lambda g=graph: network(g))]
+            for name, graph in (("whole", whole), ("part", part))
+        },
+    }
+
+
+def _line_edges(case: Case) -> int:
+    """The edges that (10) would add, with one column a unit, if each limit were written out."""
+    network = Network(case, SECURITY)
+    return sum(
+        2
+        * int(np.isfinite(case.lines.normal_limit[line]).sum())
+        * int((np.abs(network.factors(line, -1)[case.units.bus]) > 1e-9).sum())
+        for line in network.monitored.tolist()
+    )
+
+
+def _peak(forward: Callable[[], Any]) -> int:
+    """The most bytes that torch holds for one forward and backward pass."""
+    from torch.profiler import ProfilerActivity, profile
+
+    with profile(activities=[ProfilerActivity.CPU], profile_memory=True) as traced:
+        forward().sum().backward()
+    events = [e for e in traced.profiler.kineto_results.events() if e.name() == "[memory]"]
+    events.sort(key=lambda event: event.start_ns())
+    return int(np.cumsum([event.nbytes() for event in events]).max())

@@ -1,0 +1,103 @@
+"""Training the divers, with the curves of Figure 7, and scoring them for Table I."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+
+import numpy as np
+
+from study_stages.plan import SECURITY, Plan, stamp
+from ucdive.bipartite.graph import COLUMN_FEATURES
+from ucdive.days.generate import spread_evenly
+from ucdive.predict.baseline import without_learning
+from ucdive.predict.convolution import Convolution
+from ucdive.predict.file import read_model
+from ucdive.predict.layers import sigmoid
+from ucdive.predict.load import WEIGHTS, load_predictor
+from ucdive.train.data import Solved, solved_days
+from ucdive.train.evaluate import score
+from ucdive.train.knn import train_knn
+from ucdive.train.mbgcn import graph_of, train_on_days
+from ucdive.train.pigcn import train_pi_gcn
+from ucdive.train.recipes import DIVING
+
+
+def graph_days(plan: Plan) -> tuple[list[Solved], list[Solved]]:
+    """MB-GCN's training and validation days. Each costs an LP, so they are spread over the rest."""
+
+    def some(days: list[Solved], count: int) -> list[Solved]:
+        return [days[at] for at in spread_evenly(len(days), min(count, len(days)))]
+
+    training, validation = (solved_days([plan.folder], split) for split in ("train", "validation"))
+    return some(training, plan.graph_days), some(validation, max(plan.graph_days // 3, 1))
+
+
+def run(plan: Plan) -> None:
+    if not plan.model("knn").exists():
+        train_knn([plan.folder], plan.model("knn"))
+    for seed in range(plan.seeds):
+        if not (path := plan.model("mb-gcn", seed)).exists():
+            with _curve(plan, f"MB-GCN {seed}", DIVING.epoch_size):
+                train_on_days(*graph_days(plan), path, plan.mb_epochs, seed)
+        if plan.pi_epochs and not (path := plan.model("pi-gcn", seed)).exists():
+            with _curve(plan, f"PI-GCN {seed}", plan.load("labels")["summary"]["days"][0]):
+                train_pi_gcn([plan.folder], path, plan.pi_epochs, "paper", seed=seed)
+
+
+@contextmanager
+def _curve(plan: Plan, name: str, epoch_size: int) -> Iterator[None]:
+    """Keep what the training loop logs of each epoch. A resumed run goes on with its curve."""
+    points = plan.load("curves").get(name, {}).get("points", [])
+
+    def keep(record: logging.LogRecord) -> bool:
+        if "validation loss" in str(record.msg):
+            heading, loss, accuracy = record.args
+            epoch = int(heading.removeprefix("epoch ").partition("/")[0])
+            points[epoch - 1 :] = [[round(float(loss), 5), round(float(accuracy), 3)]]
+            plan.store("curves", name, {"epoch_size": epoch_size, "points": points})
+        return False
+
+    listener = logging.Handler()
+    listener.addFilter(keep)
+    logging.getLogger("ucdive.train").addHandler(listener)
+    try:
+        yield
+    finally:
+        logging.getLogger("ucdive.train").removeHandler(listener)
+
+
+def accuracy(plan: Plan) -> None:
+    """Table I, with seed 0 of each network. A model that is not trained yet gets no row."""
+    test = solved_days([plan.folder], "test")
+    labels = [solved.label.commitment for solved in test]
+
+    def add(name: str, guess: Callable[[Solved], np.ndarray], days: int, model: str = "") -> None:
+        setting = {"days": days, "model": model, "label_gap": plan.label_gap}
+        if not setting.items() <= plan.load("accuracy").get(name, {}).items():
+            row = asdict(score(name, [guess(solved) for solved in test], labels))
+            plan.store("accuracy", name, setting | row)
+
+    def lp_value(solved: Solved) -> np.ndarray:
+        graph = graph_of(solved)
+        values = graph.columns[graph.targets, COLUMN_FEATURES.index("sol_val")]
+        return values.reshape(labels[0].shape)
+
+    known = [solved.label.commitment for solved in solved_days([plan.folder], "train")]
+    majority = np.mean(known, axis=0)
+    add("majority", lambda _: majority, len(known))
+    add("lp", lambda solved: without_learning(solved.case(), SECURITY).on, 0)
+    for name, path, days in (
+        ("knn", plan.model("knn"), len(known)),
+        ("pi-gcn", plan.model("pi-gcn"), len(known)),
+        ("bundled", WEIGHTS / "pi-gcn.h5", 0),
+    ):
+        if path.exists():
+            predict = load_predictor(path)
+            add(name, lambda s, predict=predict: predict(s.case(), SECURITY).on, days, stamp(path))
+    add("rounded", lp_value, 0)
+    if (path := plan.model("mb-gcn")).exists():
+        model = read_model(path)
+        network, days = Convolution(model), model.settings["trained_on"][0]["days"]
+        shape = labels[0].shape
+        add("mb-gcn", lambda s: sigmoid(network(graph_of(s))).reshape(shape), days, stamp(path))
