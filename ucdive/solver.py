@@ -3,7 +3,7 @@
 import logging
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -13,7 +13,6 @@ from ucdive.case.records import Case, Security
 from ucdive.check.validator import check_schedule
 from ucdive.check.verdict import Verdict
 from ucdive.clock import Clock, OutOfTime
-from ucdive.model.ascent import price_guess
 from ucdive.model.formulation import Formulation
 from ucdive.model.idling import keep_idle_units_on
 from ucdive.model.network import network_of
@@ -21,6 +20,7 @@ from ucdive.model.outlets import narrow_outlets
 from ucdive.model.problem import Problem
 from ucdive.model.tight import build_tight
 from ucdive.options import Options
+from ucdive.predict.baseline import without_learning
 from ucdive.predict.prediction import Prediction
 from ucdive.search.algorithm1 import Hint
 from ucdive.search.crew import Crew
@@ -92,11 +92,13 @@ def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Res
     crew = Crew(state, options.branching)
     name = options.model
     try:
+        clock.check()
         if name == "none":
             solve_plainly(state, crew, options)
         else:
-            prediction = _predict(case, model.problem, options, clock)
+            prediction = _predict(case, options, clock)
             name = prediction.name
+            clock.check()
             hint = _hint(case, prediction, state)
             if options.search == "paper":
                 solve_as_published(state, crew, options, hint)
@@ -115,7 +117,7 @@ def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Res
     return _conclude(case, model, state, options, name)
 
 
-def _predict(case: Case, problem: Problem, options: Options, clock: Clock) -> Prediction:
+def _predict(case: Case, options: Options, clock: Clock) -> Prediction:
     if options.model != "lp":
         from ucdive.predict.load import load_predictor
 
@@ -125,9 +127,7 @@ def _predict(case: Case, problem: Problem, options: Options, clock: Clock) -> Pr
         prediction = predictor(case, options.security)
         if prediction is not None:
             return prediction
-    response = problem.structure.response if problem.structure else None
-    on = price_guess(replace(case, units=response.units) if response else case, response).on
-    return Prediction("lp", on, np.maximum(on, 1 - on))
+    return without_learning(case, options.security)
 
 
 def _hint(case: Case, prediction: Prediction, state: State) -> Hint:

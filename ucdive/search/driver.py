@@ -68,12 +68,15 @@ class Search:
         if fractional.sum() > 8 or self.ledger.best is None:
             round_at_once(state, root.point, "rounded LP")
             self._attend()
-        if state.problem.structure:
-            assert self.foreman.neighbourhoods
-            regret = self.foreman.neighbourhoods.regret
-            cheap = regret <= min(np.quantile(regret, 0.03, method="lower"), 1e-4 * abs(root.bound))
-            relaxation.shrink(root, cheap | fractional[:, None])
+        assert self.foreman.neighbourhoods
+        regret = self.foreman.neighbourhoods.regret
+        cheap = np.sort(regret, axis=None)[: regret.size // 32].max(initial=0)
+        free = fractional[:, None] | (regret <= min(cheap, 1e-4 * abs(root.bound)))
+        # Shrinking spoils the basis, so it pays only when pricing has let the LP grow large.
+        if state.problem.structure and (~relaxation.guess.held).sum() > 2 * free.sum() + 500:
+            relaxation.shrink(root, free)
         dive(relaxation, self.everything, root.point, self._attend, "LP dive")
+        relaxation.release(free)
         if self.ledger.best is None or self.ledger.best.dispatch is None:
             round_at_once(state, root.point, "rounded LP")
         self.tree = Tree(relaxation, root, self.tolerance)
@@ -145,7 +148,10 @@ class Search:
         self.foreman.collect(wait)
         self._stop_if_closed()
         busy = not self._started or self._branching()
-        self.foreman.hire(self.options.cores - busy, may_prove=not busy)
+        # Building a sub-MIP takes this process's time, so while it is busy it builds one at a go.
+        cores = self.options.cores
+        wanted = min(cores - 1, len(self.crew.pool.running) + 1) if busy else cores
+        self.foreman.hire(wanted, may_prove=self._started and (not busy or cores > 2))
 
     def _stop_if_closed(self) -> None:
         if self.ledger.closed:

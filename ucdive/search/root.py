@@ -37,7 +37,7 @@ def vetted(case: Case, relaxation: Relaxation, hint: Hint) -> Relaxation:
         point = relaxation.secure(everything, cutoff=cost + _FAR * abs(cost))
         if point.objective - cost <= _FAR * abs(cost):
             if not hint.learned and not point.tight_limits.any():
-                return relaxation  # a second guess would be the first one again
+                return relaxation  # a second guess would be no better
             pricing = price(state.limits, point)
             if point.objective - pricing.bound(pricing.graph(everything)) <= _FAR * abs(cost):
                 return relaxation
