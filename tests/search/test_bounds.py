@@ -92,3 +92,13 @@ def test_the_published_algorithm_finds_a_right_prediction_but_no_bound(predict):
     result = ucdive.solve(case, search="paper", gap=0, jobs=2)
     assert (result.status, result.bound) == ("feasible", None)
     assert result.objective == pytest.approx(right.objective, rel=1e-6)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("model", ["pi-gcn", "lp", "none"])
+def test_a_case_without_thermal_units(model):
+    document = random_document(2, extras=True)
+    wind = {"Bus": "b1", "Type": "Profiled", "Cost ($/MW)": 3, "Maximum power (MW)": 500}
+    document |= {"Generators": {"wind": wind}, "Reserves": {}}
+    result = ucdive.solve(parse_case(document), model=model, jobs=1)
+    assert_brackets(result, textbook_mip(document), 0.001)

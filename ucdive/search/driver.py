@@ -84,7 +84,8 @@ class Search:
     def _solve_root(self) -> tuple[Relaxation, Relaxed]:
         relaxation, everything = predicted(self.state, self.hint, self.plan), self.everything
         if self.state.problem.structure:
-            relaxation = vetted(self.case, relaxation, self.hint)
+            if len(self.case.units):
+                relaxation = vetted(self.case, relaxation, self.hint)
         else:
             with suppress(Infeasible, LpFailure):
                 point = relaxation.secure(everything)
