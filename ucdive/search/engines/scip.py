@@ -47,7 +47,6 @@ def solve(job: Job, report: Callable[[Report], None]) -> Report:
     model.setParam("misc/catchctrlc", False)
     if not job.plain:
         model.setPresolve(SCIP_PARAMSETTING.FAST)
-        model.setHeuristics(SCIP_PARAMSETTING.FAST)
         model.setParam("misc/usesymmetry", 0)
         model.setParam("separating/maxroundsroot", 10)
     if job.branching != "relpscost":
