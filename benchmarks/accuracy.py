@@ -5,21 +5,17 @@ Nothing here is timed. The ablation and the nearest-day models are trained once,
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable
-from pathlib import Path
 
 import click
 import numpy as np
 from day_sets import DaySet, prepare, trained
 from train_bundled import EPOCHS, SETS
 
-from ucdive.case.records import Case
 from ucdive.days.folder import list_days
 from ucdive.days.labels import Label, read_label
-from ucdive.model.ascent import price_guess
-from ucdive.predict.dispatch import cheap_dispatch
-from ucdive.predict.load import load_predictor
-from ucdive.predict.prediction import LineLimits, Prediction
+from ucdive.predict.baseline import without_learning
+from ucdive.predict.load import Predictor, load_predictor
+from ucdive.predict.prediction import Prediction
 from ucdive.train.data import Solved, solved_days
 from ucdive.train.evaluate import BANDS, score
 from ucdive.train.knn import train_knn
@@ -27,46 +23,28 @@ from ucdive.train.pigcn import train_pi_gcn
 
 # Grids that no model here is trained on. All their days are test days.
 UNSEEN = (
-    DaySet("case2869pegase", "matpower/case2869pegase/2017-02-01", 3, gap=0.003, time_limit=40),
-    DaySet("case3012wp", "matpower/case3012wp/2017-02-01", 3, gap=0.003, time_limit=40),
-    DaySet("case3375wp", "matpower/case3375wp/2017-02-01", 3, gap=0.003, time_limit=40),
+    DaySet("case2869pegase", "matpower/case2869pegase/2017-02-01", 3, gap=0.003, time_limit=30),
+    DaySet("case3012wp", "matpower/case3012wp/2017-02-01", 3, gap=0.003, time_limit=30),
+    DaySet("case3375wp", "matpower/case3375wp/2017-02-01", 3, gap=0.003, time_limit=30),
 )
-GUESSES = ("majority", "knn", "lp", "dispatch", "no-graph", "pi-gcn")
+GUESSES = ("majority", "knn", "lp", "no-graph", "pi-gcn")
 SURE = 0.9
 
-Guesser = Callable[[Case, Label], Prediction]
 
-
-def stored(model: str | Path) -> Guesser:
-    predictor = load_predictor(model)
-    return lambda case, label: predictor(case, label.security)
-
-
-def plain(on: np.ndarray, limits: LineLimits | None = None) -> Prediction:
-    return Prediction("", on, np.maximum(on, 1 - on), limits)
-
-
-def dispatch_alone(case: Case, label: Label) -> Prediction:
-    """The network's main feature, with no learning: its commitments and its priced limits."""
-    dispatch = cheap_dispatch(case, label.security)
-    row, period = np.nonzero(dispatch.limit_price > 0)
-    watch = dispatch.watch
-    limits = LineLimits(watch.line[row], watch.outage[row], period, watch.sign[row])
-    return plain(dispatch.answer.on, limits)
-
-
-def from_own_days(days: DaySet) -> dict[str, Guesser]:
+def from_own_days(days: DaySet) -> dict[str, Predictor]:
     known = [solved.label.commitment for solved in solved_days([days.folder], "train")]
     knn = trained(f"knn-{days.name}", lambda path: train_knn([days.folder], path))
-    return {"majority": lambda *_: plain(np.mean(known, axis=0)), "knn": stored(knn)}
+    on = np.mean(known, axis=0)
+    majority = Prediction("majority", on, np.maximum(on, 1 - on))
+    return {"majority": lambda *_: majority, "knn": load_predictor(knn)}
 
 
-def predict(days: list[Solved], guessers: dict[str, Guesser]) -> dict[str, list[Prediction]]:
+def predict(days: list[Solved], guessers: dict[str, Predictor]) -> dict[str, list[Prediction]]:
     predictions = defaultdict(list)
     for solved in days:
         case = solved.case()
         for name in filter(guessers.__contains__, GUESSES):
-            predictions[name].append(guessers[name](case, solved.label))
+            predictions[name].append(guessers[name](case, solved.label.security))
     return predictions
 
 
@@ -102,10 +80,9 @@ def main() -> None:
     folders = [prepare(days) for days in SETS]
     ablation = trained("no-graph", lambda path: train_pi_gcn(folders, path, EPOCHS, "no-graph"))
     anywhere = {
-        "lp": lambda case, _: plain(price_guess(case).on),
-        "dispatch": dispatch_alone,
-        "no-graph": stored(ablation),
-        "pi-gcn": stored("pi-gcn"),
+        "lp": without_learning,
+        "no-graph": load_predictor(ablation),
+        "pi-gcn": load_predictor("pi-gcn"),
     }
     errors, lines, bands = [], [], []
     for days in (*SETS, *UNSEEN):
@@ -122,14 +99,14 @@ def main() -> None:
         errors.append([days.name, len(test), *cells])
         if binding := sum(len(label.binding) for label in labels):
             cells = [limits(predictions[g], labels) if g in predictions else "-" for g in GUESSES]
-            lines.append([days.name, binding, cells[1], *cells[3:]])
+            lines.append([days.name, binding, *cells[1:]])
         if days is SETS[0]:
             for name, guesses in predictions.items():
                 row = score(name, [guess.on for guess in guesses], [x.commitment for x in labels])
                 bands.append([name, *row.at_least.values()])
 
     show("% of commitments wrong (wrong though sure, unsure)", ["grid", "days", *GUESSES], errors)
-    show("Binding limits found, of those named", ["grid", "binding", "knn", *GUESSES[3:]], lines)
+    show("Binding limits found, of those named", ["grid", "binding", *GUESSES[1:]], lines)
     show(f"Table I on {SETS[0].name}", ["guess", *(f"{band}%" for band in BANDS)], bands)
 
 

@@ -1,7 +1,8 @@
 """Does learning pay? Whole-process time to the same proven gap, for pi-gcn, lp and knn.
 
 Run it on a quiet machine: UCDIVE_DATA=... python benchmarks/learning.py [TABLE...]
-Each run is kept in work/learning/, so the same command goes on after an interruption.
+It takes about ten minutes and writes its tables into docs/learning.md. Each run is kept in
+work/learning/, so the same command goes on after an interruption.
 Delete that folder to measure again.
 """
 
@@ -11,14 +12,16 @@ import statistics
 import subprocess
 import sys
 import time
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import click
 from day_sets import WORK, instance, prepare, trained
+from measure import hardware
 from train_bundled import SETS
 
 from ucdive.days.folder import list_days
+from ucdive.days.generate import spread_evenly
 from ucdive.files import write_bytes
 from ucdive.train.knn import train_knn
 from ucdive.train.pigcn import train_pi_gcn
@@ -26,7 +29,8 @@ from ucdive.train.pigcn import train_pi_gcn
 RUNS = WORK / "learning"
 NAMED = {days.name: days for days in SETS}
 LEFT_OUT = ("case2869pegase", "case3012wp", "case3375wp")
-TABLES = ("case1354pegase", "left-out", "fine-tune")
+PAGE = Path(__file__).parents[1] / "docs" / "learning.md"
+TABLES = ("real", "generated", "left-out", "fine-tune")
 
 
 def real_days(*grids: str) -> dict[str, Path]:
@@ -39,7 +43,14 @@ def run(title: str, case: Path, model: str, gap: float, limit: float, repeat: in
     kept = RUNS / f"{title} {Path(model).stem} {gap:g} {limit:g} {repeat}.json"
     if not kept.exists():
         command = [sys.executable, "-m", "ucdive", "solve", str(case), "--json", "--model", model]
-        command += ["--gap", str(gap), "--time-limit", str(limit)]
+        command += [
+            "--gap",
+            str(gap),
+            "--time-limit",
+            str(limit),
+            "-o",
+            str(RUNS / "solution.json"),
+        ]
         start = time.perf_counter()
         process = subprocess.run(command, capture_output=True, text=True)
         seconds = time.perf_counter() - start
@@ -59,10 +70,12 @@ def cell(result: dict, name: str) -> str:
 
 def table(
     cases: dict[str, Path], models: dict[str, str], gap: float, limit: float, repeats: int
-) -> None:
+) -> str:
     """Time, cost and proven gap of the median run. A ratio needs both runs to prove the gap."""
-    click.echo(f"\n| gap {gap:.2%}, limit {limit:g} s | {' | '.join(models)} | lp / pi-gcn |")
-    click.echo("|---" * (len(models) + 2) + "|")
+    lines = [
+        f"| to {gap:.2%}, within {limit:g} s | {' | '.join(models)} | lp / pi-gcn |",
+        "|---" * (len(models) + 2) + "|",
+    ]
     ratios = []
     for title, case in cases.items():
         rounds = [
@@ -78,49 +91,53 @@ def table(
             ratios.append(median["lp"]["seconds"] / median["pi-gcn"]["seconds"])
             ratio = f"{ratios[-1]:.2f}"
         cells = " | ".join(cell(result, name) for name, result in median.items())
-        click.echo(f"| {title} | {cells} | {ratio} |")
-    if ratios:
+        lines.append(f"| {title} | {cells} | {ratio} |")
+        click.echo(lines[-1])
+    if len(ratios) > 1:
         mean = statistics.geometric_mean(ratios)
-        click.echo(f"\nGeometric mean of lp / pi-gcn over {len(ratios)} days: {mean:.2f}")
+        lines.append(f"| geometric mean of {len(ratios)} {'| ' * len(models)}| {mean:.2f} |")
+    return "\n".join(lines)
+
+
+def publish(name: str, text: str) -> None:
+    before, opening, rest = PAGE.read_text().partition(f"<!-- {name} -->\n")
+    after = rest[rest.index("<!-- end -->") :]
+    write_bytes(PAGE, f"{before}{opening}{text}\n{after}".encode())
+
+
+def nearest_days(grid: str) -> dict[str, str]:
+    return {"knn": trained(f"knn-{grid}", lambda path: train_knn([prepare(NAMED[grid])], path))}
 
 
 @click.command(help=__doc__)
 @click.argument("tables", nargs=-1, type=click.Choice(TABLES))
 @click.option("--gap", default=0.001, show_default=True)
-@click.option("--time-limit", default=120.0, show_default=True, help="But 60 for the fine-tune.")
+@click.option("--time-limit", default=20.0, show_default=True, help="But 60 for the fine-tune.")
 @click.option("--repeats", type=click.IntRange(1), default=1, show_default=True)
-@click.option("--generated", type=click.IntRange(0, 20), default=20, help="Held-out days to time.")
-@click.option("--tune-days", type=click.IntRange(3, 100), default=100, show_default=True)
+@click.option("--generated", type=click.IntRange(1, 20), default=8, help="Held-out days to time.")
 def main(
-    tables: tuple[str, ...],
-    gap: float,
-    time_limit: float,
-    repeats: int,
-    generated: int,
-    tune_days: int,
+    tables: tuple[str, ...], gap: float, time_limit: float, repeats: int, generated: int
 ) -> None:
     logging.basicConfig(level=logging.INFO, format="%(message)s")
     RUNS.mkdir(parents=True, exist_ok=True)
-    tables = tables or TABLES
-    models = {"pi-gcn": "pi-gcn", "lp": "lp"}
-    if "case1354pegase" in tables:
-        folder = prepare(NAMED["case1354pegase"])
-        knn = {"knn": trained("knn-case1354pegase", lambda path: train_knn([folder], path))}
-        held_out = [day for day in list_days(folder) if day.split == "test"][:generated]
-        table(real_days("case1354pegase"), models | knn, gap, time_limit, repeats)
-        days = {f"generated {day.date}": day.path for day in held_out}
-        table(days, models | knn, gap, time_limit, repeats)
-    if "left-out" in tables:
-        # Nearest days need solved days of the grid, which its user lacks on the first day.
-        table(real_days(*LEFT_OUT), models, gap, time_limit, repeats)
-    if "fine-tune" in tables:
-        name = f"case1888rte-{tune_days}"
-        folder = prepare(replace(NAMED["case1888rte"], name=name, days=tune_days, hours=36))
-        tuned = {
-            "pi-gcn": trained(name, lambda path: train_pi_gcn([folder], path, start="pi-gcn")),
-            "knn": trained(f"knn-{name}", lambda path: train_knn([folder], path)),
-        }
-        table(real_days("case1888rte"), models | tuned, gap, 60, repeats)
+    for name in tables or TABLES:
+        models, limit = {"pi-gcn": "pi-gcn", "lp": "lp"}, time_limit
+        if name == "real":
+            cases = real_days("case1354pegase")
+            models |= nearest_days("case1354pegase")
+        elif name == "generated":
+            days = [d for d in list_days(prepare(NAMED["case1354pegase"])) if d.split == "test"]
+            cases = {str(days[k].date): days[k].path for k in spread_evenly(len(days), generated)}
+            models |= nearest_days("case1354pegase")
+        elif name == "left-out":
+            # Nearest days need solved days of the grid, which its user lacks on the first day.
+            cases = real_days(*LEFT_OUT)
+        else:
+            cases, limit = real_days("case1888rte"), 60
+            tune = partial(train_pi_gcn, [prepare(NAMED["case1888rte"])], epochs=10, start="pi-gcn")
+            models |= {"pi-gcn": trained("tuned-case1888rte", tune)} | nearest_days("case1888rte")
+        publish(name, table(cases, models, gap, limit, repeats))
+    publish("machine", f"Measured on {hardware()}.")
 
 
 if __name__ == "__main__":

@@ -82,14 +82,16 @@ def test_features_depend_on_neither_currency_nor_size(ring):
 def test_commitments_and_limits_are_mostly_right(model, days, knn_file):
     """The bundled model has never seen this grid."""
     predictor = load_predictor(knn_file if model == "knn" else model)
-    right, found = [], []
+    majority = np.mean([day.label.commitment for day in solved_days([days], "train")], axis=0) > 0.5
+    wrong, majority_wrong, found = 0, 0, []
     for solved in solved_days([days], "test") + solved_days([days], "validation"):
         prediction, label = predictor(solved.case(), Security()), solved.label
         limits = prediction.limits
         named = set(zip(limits.line, limits.outage, limits.period, limits.sign, strict=True))
-        right.append((prediction.on > 0.5) == label.commitment)
+        wrong += ((prediction.on > 0.5) != label.commitment).sum()
+        majority_wrong += (majority != label.commitment).sum()
         found += [tuple(row) in named for row in np.column_stack([label.binding, label.direction])]
-    assert np.mean(right) > 0.9
+    assert wrong < 0.75 * majority_wrong
     assert len(found) > 5 and np.mean(found) > 0.7
 
 

@@ -96,7 +96,7 @@ def test_bad_requests_are_named(cli, few, knn_file, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("python", "remedy"), [((3, 11), "pip install 'ucdive[train]'"), ((3, 13), "under Python 3.11")]
+    ("python", "remedy"), [((3, 11), "pip install '.[train]'"), ((3, 13), "under Python 3.11")]
 )
 def test_without_the_extra_the_remedy_is_named(cli, few, tmp_path, monkeypatch, python, remedy):
     monkeypatch.setitem(sys.modules, "torch", None)

@@ -71,7 +71,7 @@ class NearestDays:
 
     def _binding(self, case: Case, security: Security, days: Ints, stored: Ints) -> LineLimits:
         rows = np.unique(self._limits[np.isin(self._limits[:, 0], days), 1:], axis=0)
-        outages = case.contingencies.line if security.contingencies else []
+        outages = case.contingencies.line if security.contingencies else np.zeros(0, int)
         exists = (rows[:, 1] == -1) | np.isin(rows[:, 1], outages)
         exists &= (rows[:, 0] >= 0) & (rows[:, 0] < len(case.lines)) & (np.abs(rows[:, 3]) == 1)
         row, period = np.nonzero(exists[:, None] & (rows[:, 2:3] == stored))

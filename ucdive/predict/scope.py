@@ -25,7 +25,7 @@ _FAR = {
 def grid_key(case: Case) -> str:
     """Equal for the days of one grid, whatever their names, loads, offers and horizons."""
     units, lines = case.units, case.lines
-    sizes = [len(case.buses), len(units), len(lines), case.step_minutes]
+    sizes = np.array([len(case.buses), len(units), len(lines), case.step_minutes])
     # Minimum times tell apart fleets of one size that have no network.
     parts = [sizes, units.bus, units.min_up, units.min_down, lines.source, lines.target]
     return hashlib.sha256(np.concatenate(parts).astype("<i8").tobytes()).hexdigest()[:16]

@@ -15,10 +15,10 @@ def require_backend() -> None:
         for name in ("torch", "dgl"):
             import_module(name)
     except (ImportError, OSError) as error:
-        remedy = "install the extra with `pip install 'ucdive[train]'`"
+        remedy = "install the extra with `pip install '.[train]'` in the checkout"
         if sys.version_info[:2] > (3, 11):
             remedy = (
-                "DGL has no usable release for Python 3.12 or later, so install 'ucdive[train]' "
+                "DGL has no usable release for Python 3.12 or later, so install the train extra "
                 "under Python 3.11; the model that it writes solves on any Python"
             )
         raise InputError(f"training a network needs torch and DGL ({error}): {remedy}") from error

@@ -10,8 +10,8 @@ from ucdive.arrays import Bools, Floats
 from ucdive.case.records import Case, Security
 from ucdive.errors import InputError
 from ucdive.files import PathLike
-from ucdive.model.ascent import price_guess
 from ucdive.options import Options
+from ucdive.predict.baseline import without_learning
 from ucdive.predict.load import load_predictor
 from ucdive.predict.scope import grid_key
 from ucdive.train.data import Solved, solved_days, variable_accuracy
@@ -69,9 +69,7 @@ def accuracies(folder: PathLike, model: str) -> list[Accuracy]:
 
 
 def _guesser(model: str) -> Callable[[Case, Security], Floats]:
-    if model == "lp":
-        return lambda case, _: price_guess(case).on
-    predictor = load_predictor(model)
+    predictor = without_learning if model == "lp" else load_predictor(model)
 
     def guess(case: Case, security: Security) -> Floats:
         if (prediction := predictor(case, security)) is None:
