@@ -18,6 +18,7 @@ class Clock:
         self.started = time.monotonic() if started is None else started
         self.reserved = 0.0  # kept back for checking and writing
         self.interrupted = False
+        self.watched = False  # whether the work in hand looks at this clock
 
     @property
     def elapsed(self) -> float:
@@ -39,6 +40,8 @@ class Clock:
             return
 
         def interrupt(number: int, frame: object) -> None:
+            if not self.watched:  # a blocked read, say, which has nothing to save
+                raise KeyboardInterrupt
             self.interrupted = True
 
         # A handler of None belongs to a host such as Julia, and could not be put back.

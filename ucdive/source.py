@@ -28,6 +28,7 @@ def solve_source(source: Source, options: Options, clock: Clock) -> Result:
             from ucdive.solution.carry import carry_over
 
             case = carry_over(case, source.after, source.after_hour)
+        clock.watched = True
         return solve_case(case, options, clock)
 
     if options.formulation != "tight":
@@ -37,6 +38,7 @@ def solve_source(source: Source, options: Options, clock: Clock) -> Result:
             f"{source.path}: --after cannot change an exported model, "
             "whose rows already hold the initial state"
         )
+    clock.watched = True
     try:
         case, model = (
             load_bundle(source.path) if bundled else load_through_julia(source.path, clock)

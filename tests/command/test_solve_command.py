@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import psutil
 import pytest
@@ -109,7 +110,7 @@ def test_the_case_is_never_overwritten(case):
 
 
 def test_the_time_limit_hands_over_a_checked_schedule(hard):
-    result = ucdive.solve(hard, model="lp", gap=0, time_limit=6)
+    result = ucdive.solve(hard, model="lp", gap=0, time_limit=4)
     assert result.status == "feasible"
     assert result.bound < result.objective
     assert ucdive.validate(hard, result).valid
@@ -124,10 +125,11 @@ def start(hard, output):
         stderr=subprocess.PIPE,
         text=True,
     )
-    for line in process.stderr:
-        if "cost" in line and line.split()[3] != "-" and process.children():
-            return process
-    raise AssertionError("the solve ended early")
+    assert any("cost" in line and line.split()[3] != "-" for line in process.stderr)
+    while not process.children():
+        assert process.poll() is None
+        time.sleep(0.05)
+    return process
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -160,3 +162,13 @@ def test_help_loads_no_heavy_library():
         "sys.exit('numpy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_an_interrupt_that_also_closes_the_pipes_still_writes(hard, tmp_path):
+    process = start(hard, tmp_path / "out.json")
+    process.stderr.close()
+    process.stdout.close()
+    process.send_signal(signal.SIGINT)
+    process.wait()
+    assert ucdive.validate(hard, tmp_path / "out.json").valid

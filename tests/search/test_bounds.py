@@ -77,8 +77,9 @@ def test_an_all_wrong_prediction_gives_no_wrong_answer(search, predict):
     right = ucdive.solve(case, model="lp", jobs=1)
     predict(1.0 - right.schedule.on)
     result = ucdive.solve(case, search=search, jobs=1)
-    if search == "paper":  # it never releases, so it finds nothing, and proves nothing either
-        assert (result.status, result.bound) == ("no_solution", None)
+    if search == "paper":  # it never releases, and it proves nothing
+        assert result.status in ("no_solution", "feasible")
+        assert result.bound is None
         return
     assert result.status == "optimal"
     assert result.objective == pytest.approx(right.objective, rel=1e-3)

@@ -4,6 +4,7 @@ import logging
 import os
 import pkgutil
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -36,7 +37,8 @@ class _Commands(click.Group):
 class _StandardError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        click.echo(prefix + record.getMessage(), err=True)
+        with suppress(OSError):  # Ctrl-C also closes a pipe to `tee`; the work must still be saved
+            click.echo(prefix + record.getMessage(), err=True)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

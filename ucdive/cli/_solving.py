@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -40,7 +40,8 @@ def solve_one(
         if tables is not None:
             result.write_csv(tables)
             lines.append(f"Wrote tables to {tables}")
-    click.echo("\n".join(lines), err=as_json)
+    with suppress(OSError):  # a closed pipe does not undo the solve
+        click.echo("\n".join(lines), err=as_json)
     if as_json:
         answer = {name: getattr(result, name) for name in ("status", "objective", "bound", "gap")}
         click.echo(json.dumps(answer | {"seconds": clock.elapsed, "model": result.model}))

@@ -93,7 +93,13 @@ def complete(build: Builder, case: Case, thermal: ThermalColumns) -> Formulation
     injection = assemble(entries, (buses.load.size, build.column_count))
     system = np.concatenate([balance.ravel(), reserve_rows[reserve_rows >= 0]])
     problem = Problem(
-        build.finish(), thermal.on, overflow, injection, -buses.load, system_rows=system
+        build.finish(),
+        thermal.on,
+        overflow,
+        injection,
+        -buses.load,
+        system_rows=system,
+        storage=storage,
     )
     return Formulation(
         problem,

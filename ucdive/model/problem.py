@@ -11,6 +11,7 @@ from ucdive.model.covers import Covers, Knapsacks
 from ucdive.model.mip import Mip
 from ucdive.model.paths import PathCosts
 from ucdive.model.response import Response
+from ucdive.model.storage import StorageColumns
 from ucdive.model.thermal import ThermalColumns
 
 
@@ -60,6 +61,7 @@ class Problem:
     structure: Structure | None = None  # only the tight formulation has one
     # Balance and reserve rows, where known. Reductions keep them, as their duals are the prices.
     system_rows: Ints = field(default_factory=lambda: np.zeros(0, int))
+    storage: StorageColumns | None = None
 
     def net_injection(self, x: Floats) -> Floats:
         """(B, T)"""

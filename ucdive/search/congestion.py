@@ -40,7 +40,7 @@ def congested_guess(case: Case, state: State) -> tuple[Fixing, Bools]:
     plan = state.paths.nearest(on)
     # The units that set a local price are indifferent at it, so the dispatch must agree too.
     count = len(case.units)
-    output = point.x[formulation.profiled[: BLOCKS * count]].reshape(BLOCKS, count, -1).sum(axis=0)
+    output = point.x[formulation.profiled[: BLOCKS * count]].reshape(BLOCKS, *on.shape).sum(axis=0)
     partly = (output < convex.profiled.max_power[:count] - 1e-6) & ~state.paths.limits.must_be_on
     doubtful = widen((output > 1e-6) & ~plan, 1) | (plan & partly)
     return Fixing.of(plan, (np.where(plan, on, 1 - on) >= SURE) & ~doubtful), plan

@@ -46,20 +46,26 @@ class Crew:
     def collect(self, wait: float = 0.0) -> list[Finished]:
         """Book the reports that have arrived, and return the sub-MIPs that have ended."""
         reports = self.pool.reports(wait)
-        newest = {sub: report.x for sub, report in reports if report.x is not None}
-        for sub, report in reports:
-            self._book_bound(sub, report)
-        for sub, values in newest.items():
-            self._book_schedule(sub, values)
+        newest = self._take(reports)
+        try:
+            for sub, values in newest:
+                self._book_schedule(sub, values)
+        finally:
+            # For those that ran out of time, or whose dispatch failed.
+            for sub, values in newest:
+                self._offer_as_is(sub, values)
         return [self._finish(sub, report) for sub, report in reports if report.ending]
 
     def salvage(self) -> None:
         """Take what has arrived when there is no time left to dispatch it."""
-        reports = self.pool.reports(0)
+        for sub, values in self._take(self.pool.reports(0)):
+            self._offer_as_is(sub, values)
+
+    def _take(self, reports: list[tuple[SubMip, Report]]) -> list[tuple[SubMip, Floats]]:
+        """Book the bounds, and return each sub-MIP's newest point."""
         for sub, report in reports:
             self._book_bound(sub, report)
-        for sub, values in {sub: r.x for sub, r in reports if r.x is not None}.items():
-            self._offer_as_is(sub, values)
+        return list({sub: report.x for sub, report in reports if report.x is not None}.items())
 
     def _book_bound(self, sub: SubMip, report: Report) -> None:
         if report.warning:
@@ -76,11 +82,7 @@ class Crew:
         if cost >= ledger.cost - 1e-9 * abs(cost):
             return
         start = (ledger.best.dispatch if ledger.best else None) or self.warm
-        try:
-            self.state.dispatch(sub.model.expand(values), start, sub.name)
-        finally:
-            if self.state.clock.left <= 0 or ledger.best is None:
-                self._offer_as_is(sub, values)
+        self.state.dispatch(sub.model.expand(values), start, sub.name)
 
     def _offer_as_is(self, sub: SubMip, values: Floats) -> None:
         if not len(sub.periods_stood_in(values)):

@@ -53,7 +53,9 @@ class Lp:
         self.highs.setOptionValue("solver", "simplex")
         self.limit_ids: Ints = np.zeros(0, int)
         self._limit_upper: Floats = np.zeros(0)
-        self._artificial = self._add_artificial() if elastic else 0
+        if elastic:
+            self._add_artificial()
+        self._artificial = self.highs.getNumCol() - len(model.mip.cost)
         self._held = Fixing.none(model.problem)
         self.add_limits(ids)
         self._set_basis(start)
@@ -112,7 +114,7 @@ class Lp:
 
     def solve(self) -> Point:
         status = self._run()
-        if status not in (_Status.kOptimal, _Status.kInfeasible, _Status.kModelEmpty):
+        if status not in (_Status.kOptimal, _Status.kInfeasible):
             self.highs.clearSolver()  # a poor warm start is the usual cause
             status = self._run()
         if status == _Status.kInfeasible:
@@ -143,7 +145,9 @@ class Lp:
         values, duals = np.asarray(solution.col_value), np.asarray(solution.row_dual)
         place = self._place(np.arange(len(model.columns)))
         own, rows = len(model.mip.cost), len(model.rows)
-        basic = self.highs.getBasicVariables()[1]
+        # HiGHS solves an all-zero matrix without a factorisation, and crashes if asked for it.
+        all_rows = -1 - np.arange(len(duals))
+        basic = self.highs.getBasicVariables()[1] if self.highs.getNumNz() else all_rows
         is_basic, is_tight = np.zeros(len(values), bool), np.ones(len(duals), bool)
         is_basic[basic[basic >= 0]] = True
         is_tight[-1 - basic[basic < 0]] = False
@@ -169,10 +173,10 @@ class Lp:
         late = position >= len(self.model.mip.cost)
         return (position + late * self._artificial).astype(np.int32)
 
-    def _add_artificial(self) -> int:
+    def _add_artificial(self) -> None:
         structure = self.model.problem.structure
         if structure is None:
-            return 0
+            return
         balance = structure.balance_rows.ravel()
         rows = np.searchsorted(self.model.rows, np.append(balance, self.model.problem.system_rows))
         count = len(rows)
@@ -180,7 +184,6 @@ class Lp:
         cost = np.full(count, _artificial_cost(self.model.problem))
         starts, bounds = np.arange(count, dtype=np.int32), (np.zeros(count), np.full(count, np.inf))
         self.highs.addCols(count, cost, *bounds, count, starts, rows.astype(np.int32), signs)
-        return count
 
     def _set_basis(self, start: Point | None) -> None:
         model, whole = self.model, self.model.problem.mip

@@ -17,6 +17,7 @@ def solve_as_published(state: State, crew: Crew, options: Options, hint: Hint) -
     """With fewer cores than ratios, the sub-MIPs take turns and share the time equally."""
     solver = options.engine("scip")
     state.limits.lifting = False
+    state.curtailed[:] = True
     waiting = deque(algorithm1.dives(hint, hint.on >= 0.5))
     while waiting or crew.pool.running:
         state.clock.check()

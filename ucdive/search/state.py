@@ -54,20 +54,18 @@ class State:
             self.curtailed |= gather(point.x, self.problem.structure.curtail) > 0
 
     def offer_as_is(self, x: Floats, source: str) -> None:
-        """Offer a point that obeys every row, and let it pay for the line limits it breaks."""
+        """Offer a point without solving an LP, and let it pay for the line limits it breaks."""
         mip = self.problem.mip
-        if (np.abs(x - np.round(x))[mip.integer] > WHOLE).any():
+        if mip.offset + mip.cost @ x >= self.ledger.cost - 1e-7 * abs(mip.cost @ x):
             return
-        if mip.offset + mip.cost @ x < self.ledger.cost:
-            x = self.limits.with_overflow(x)
-            # A model from a file may have its own rules for overflow.
-            if self.problem.structure or (mip.admits(x) and not len(self.limits.broken(x))):
-                self.ledger.offer(Candidate(float(mip.offset + mip.cost @ x), x, None), source)
+        x = self.limits.with_overflow(self._rounded(x))
+        # A model from a file may have hard limits, or its own rules for overflow.
+        if mip.admits(x, 1e-3) and (self.problem.structure or not len(self.limits.broken(x))):
+            self.ledger.offer(Candidate(float(mip.offset + mip.cost @ x), x, None), source)
 
     def dispatch(self, x: Floats, start: Point | None, source: str) -> None:
         """Fix x's whole-number values, find their best secure dispatch, and offer it."""
-        mip = self.problem.mip
-        rounded = np.round(x)
+        mip, rounded = self.problem.mip, self._rounded(x)
         fixed = mip.integer & (np.abs(x - rounded) <= 1e-4)
         key = hash(np.where(fixed, rounded + 0.0, 0.5)[mip.integer].tobytes())
         if key in self._tried:
@@ -75,15 +73,20 @@ class State:
         self._tried.add(key)
         try:
             point = self._redispatch(fixed, rounded, start)
+            if point and (mip.integer & ~fixed).any():
+                point = self._redispatch(mip.integer, self._rounded(point.x), point)
         except (Infeasible, LpFailure):
             return
-        if point is None:
-            return
-        if (np.abs(point.x - np.round(point.x))[mip.integer] > WHOLE).any():
-            return
-        self.remember(point)
-        x = self.limits.with_overflow(np.clip(point.x, mip.lower, mip.upper))
-        self.ledger.offer(Candidate(float(mip.offset + mip.cost @ x), x, point), source)
+        if point:
+            self.remember(point)
+            x = self.limits.with_overflow(np.clip(point.x, mip.lower, mip.upper))
+            self.ledger.offer(Candidate(float(mip.offset + mip.cost @ x), x, point), source)
+
+    def _rounded(self, x: Floats) -> Floats:
+        rounded = np.where(self.problem.mip.integer, np.round(x), x)
+        if self.problem.storage:
+            self.problem.storage.match_modes(rounded)
+        return rounded
 
     def _redispatch(self, fixed: Bools, values: Floats, start: Point | None) -> Point | None:
         problem, ids = self.problem, self.needed

@@ -37,6 +37,8 @@ def load(mip: Mip, *, relax: bool) -> highspy.Highs:
         matrix.data,
         (mip.integer & (not relax)).astype(np.int32),
     )
+    if not matrix.shape[1]:  # HiGHS does not look at the rows of a model without columns
+        highs.addVar(0, 0)
     return highs
 
 
@@ -73,7 +75,7 @@ def solve(job: Job, report: Callable[[Report], None]) -> Report:
     if ending in ("failed", "infeasible"):
         return Report(ending=ending, error=highs.modelStatusToString(status))
     found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    x = np.array(highs.getSolution().col_value) if found else None
+    x = np.array(highs.getSolution().col_value)[: len(job.mip.cost)] if found else None
     if job.mip.integer.any():
         return Report(x, info.mip_dual_bound, ending)
     return Report(x, info.objective_function_value if ending == "solved" else None, ending)

@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+from cases import random_document
+from oracle import textbook_mip
+
+import ucdive
+from ucdive.case.reader import parse_case
+from ucdive.search.foreman import Foreman
+
+
+def one_unit(load, curve, **parameters):
+    unit = {
+        "Bus": "b",
+        "Type": "Thermal",
+        "Production cost curve (MW)": curve,
+        "Production cost curve ($)": [2 * mw for mw in curve],
+        "Initial status (h)": 1,
+        "Initial power (MW)": curve[0],
+        "Must run?": True,
+    }
+    return {
+        "Parameters": {"Version": "0.4", "Time horizon (h)": 2} | parameters,
+        "Buses": {"b": {"Load (MW)": load}},
+        "Generators": {"g": unit},
+    }
+
+
+def battery(bus, rate):
+    return {
+        "Bus": bus,
+        "Maximum level (MWh)": 60,
+        "Charge cost ($/MW)": 0.1,
+        "Discharge cost ($/MW)": 0.1,
+        "Maximum charge rate (MW)": rate,
+        "Maximum discharge rate (MW)": rate,
+        "Charge efficiency": 0.9,
+        "Allow simultaneous charging and discharging": False,
+    }
+
+
+@pytest.mark.parametrize(
+    "way", [{"model": "none"}, {"model": "lp"}, {"model": "lp", "formulation": "state-transition"}]
+)
+def test_a_case_that_leaves_nothing_to_decide(way):
+    hard = {"Hard power balance?": True}
+    result = ucdive.solve(parse_case(one_unit(50, [50], **hard)), jobs=1, **way)
+    assert (result.status, result.objective) == ("optimal", 200)
+    assert result.prices is not None
+    result = ucdive.solve(parse_case(one_unit(60, [50], **hard)), jobs=1, **way)
+    assert result.status == "infeasible"
+
+
+def test_the_published_algorithm_may_curtail():
+    result = ucdive.solve(parse_case(one_unit(150, [10, 100])), model="lp", search="paper", jobs=1)
+    assert result.objective == pytest.approx(2 * (200 + 50 * 1000))
+
+
+def test_a_huge_storage_rate_leaks_nothing():
+    document = random_document(1, buses=1)
+    document["Storage units"] = {"s": battery("b1", 1000)}  # the level allows less than this
+    optimum = textbook_mip(document)
+    document["Storage units"] = {"s": battery("b1", 1e8)}
+    result = ucdive.solve(parse_case(document), model="lp", gap=0, jobs=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+    assert result.schedule.charge.max() > 1
+
+
+def test_storage_modes_need_no_mip_solver(monkeypatch):
+    monkeypatch.setattr(Foreman, "hire", lambda *args, **keywords: None)
+    document = random_document(1, units=8, periods=12, buses=3)
+    document["Storage units"] = {"s": battery("b1", 50)}
+    result = ucdive.solve(parse_case(document), model="lp", gap=0.01, jobs=1)
+    assert result.status == "optimal"
+    assert np.any(result.schedule.discharge > 1)
