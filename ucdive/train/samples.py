@@ -35,7 +35,7 @@ def make_samples(days: Sequence[Solved], architecture: str) -> list[Sample]:
     for count, solved in enumerate(days, 1):
         case, label = solved.case(), solved.label
         graph = graph_for(architecture, case, label.security)
-        binds = graph.candidates and _binds(graph.candidates, label)
+        binds = _binds(graph.candidates, label) if graph.candidates else None
         weight = cost_weight(label)
         samples.append(
             Sample(graph, label.commitment, binds, weight, grid_key(case), measure(case))
