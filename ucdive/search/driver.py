@@ -12,7 +12,7 @@ from ucdive.search.algorithm1 import Hint
 from ucdive.search.crew import Crew
 from ucdive.search.foreman import Foreman
 from ucdive.search.ledger import SMALLEST_GAP
-from ucdive.search.lp import LpFailure
+from ucdive.search.lp import LpFailure, Point
 from ucdive.search.reduce import Infeasible
 from ucdive.search.relaxation import Relaxation, Relaxed
 from ucdive.search.root import predicted, vetted
@@ -75,7 +75,7 @@ class Search:
         # Shrinking spoils the basis, so it pays only when pricing has let the LP grow large.
         if state.problem.structure and (~relaxation.guess.held).sum() > 2 * free.sum() + 500:
             relaxation.shrink(root, free)
-        dive(relaxation, self.everything, root.point, self._attend, "LP dive")
+        self._dive(relaxation, self.everything, root.point, "LP dive")
         relaxation.release(free)
         if self.ledger.best is None or self.ledger.best.dispatch is None:
             round_at_once(state, root.point, "rounded LP")
@@ -91,7 +91,7 @@ class Search:
                 point = relaxation.secure(everything)
                 self.state.remember(point)
                 self._attend()
-                dive(relaxation, everything, point, self._attend, "LP dive")
+                self._dive(relaxation, everything, point, "LP dive")
             # Nothing prices the fixed units of another formulation, so its root is the whole LP.
             relaxation = Relaxation(self.state, everything, None)
             self._attend()
@@ -101,6 +101,9 @@ class Search:
             log.debug("the fixings are infeasible; releasing them")
             relaxation.refix(everything)
             return relaxation, relaxation.solve(everything, self.tolerance, self._watch_root)
+
+    def _dive(self, relaxation: Relaxation, node: Fixing, point: Point, source: str) -> None:
+        dive(relaxation, node, point, self._attend, source, 3 + 3 * self._root_seconds)
 
     def _cut(self, relaxation: Relaxation, root: Relaxed) -> Relaxed:
         """Rounds of cuts, while they raise the bound."""
@@ -137,7 +140,7 @@ class Search:
             branched = self.tree.step()
             if branched and self.tree.nodes >= self._next_dive and not self.ledger.closed:
                 self._next_dive *= 3
-                dive(self.tree.relaxation, *branched, self._attend, "dive in the tree")
+                self._dive(self.tree.relaxation, *branched, "dive in the tree")
             return True
         if idle:
             return False

@@ -14,11 +14,23 @@ from ucdive.search.submodel import Fixing
 
 
 def dive(
-    relaxation: Relaxation, node: Fixing, point: Point, between: Callable[[], None], source: str
+    relaxation: Relaxation,
+    node: Fixing,
+    point: Point,
+    between: Callable[[], None],
+    source: str,
+    seconds: float,
 ) -> None:
-    """Offer the schedule that the dive ends in, unless it passes the best cost on the way."""
+    """Offer the schedule that the dive ends in, unless it passes the best cost on the way.
+
+    After `seconds` the rest is rounded at once.
+    """
     state = relaxation.state
+    due = state.clock.elapsed + seconds
     while (open_ := state.fractional(point.x)).any():
+        if state.clock.elapsed > due:
+            round_at_once(state, point, source)
+            return
         on = state.commitment(point.x)
         stake = (np.minimum(on, 1 - on) * open_).sum(axis=1) * np.maximum(state.size, 1e-6)
         order = np.argsort(-stake)[: np.count_nonzero(open_.any(axis=1))]
