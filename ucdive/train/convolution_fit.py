@@ -23,7 +23,6 @@ from ucdive.train.state import State
 log = logging.getLogger(__name__)
 
 _SAVE_EVERY = 10  # epochs
-_NODES_AT_ONCE = 20_000  # in validation; small graphs cost mostly overhead
 
 
 class _Progress(nn.Module):
@@ -47,14 +46,14 @@ def fit(
     state = State(now, copy.deepcopy(network), _run_key([*training, *validation], recipe))
     state.optimiser.param_groups[0]["weight_decay"] = 0
     state.resume(checkpoint)
-    batches = _batches(_spread(validation, recipe.validation_size))
+    held_out = _spread(validation, recipe.validation_size)
     while state.epoch < recipe.epochs and now.stale < recipe.early_stop:
         # The last third anneals, so that a short run does not end on steps of full size.
         rate = RATE * 0.2 ** now.drops.item() * min(3 * (1 - state.epoch / recipe.epochs), 1)
         state.optimiser.param_groups[0]["lr"] = rate
         if not math.isfinite(loss := _train_epoch(state, network, training, recipe)):
             raise InputError(f"training diverged in epoch {state.epoch}; try another --seed")
-        validated, accuracy = _validate(network, batches, recipe)
+        validated, accuracy = _validate(network, held_out, recipe)
         heading = f"epoch {state.epoch}/{recipe.epochs}: loss {loss:.4f},"
         log.info("%s validation loss %.4f, accuracy %.2f%%", heading, validated, 100 * accuracy)
         if validated < state.best_loss:
@@ -80,9 +79,10 @@ def _train_epoch(
     state: State, network: nn.Module, examples: Sequence[Example], recipe: Recipe
 ) -> float:
     rng, total = np.random.default_rng([recipe.seed, state.epoch]), 0.0
-    for index in rng.integers(len(examples), size=recipe.epoch_size):
-        example = examples[index]
-        loss = example.weight * loss_of(network(example.graph), example.label, recipe.chooses)[0]
+    for chosen in rng.integers(len(examples), size=(recipe.epoch_size, recipe.batch_size)):
+        batch = [examples[index] for index in chosen]
+        results = zip(_results(network, batch, recipe), batch, strict=True)
+        loss = torch.stack([loss * example.weight for (loss, _), example in results]).mean()
         state.optimiser.zero_grad()
         loss.backward()
         nn.utils.clip_grad_norm_(network.parameters(), 1.0)
@@ -92,37 +92,35 @@ def _train_epoch(
     return total / recipe.epoch_size
 
 
-def _validate(
-    network: nn.Module, batches: list[tuple[Bipartite, list[Example]]], recipe: Recipe
-) -> tuple[float, float]:
+def _validate(network: nn.Module, examples: list[Example], recipe: Recipe) -> tuple[float, float]:
     results = []
     with torch.no_grad():
-        for graph, examples in batches:
-            parts = network(graph).split([len(example.label) for example in examples])
-            for logits, example in zip(parts, examples, strict=True):
-                loss, accuracy = loss_of(logits, example.label, recipe.chooses)
-                results.append((loss.item(), accuracy, example.weight))
-    table = np.array(results)
-    mean_loss, mean_accuracy = np.average(table[:, :2], axis=0, weights=table[:, 2]).tolist()
-    return mean_loss, mean_accuracy
+        for first in range(0, len(examples), recipe.batch_size):
+            results += _results(network, examples[first : first + recipe.batch_size], recipe)
+    table = [(loss.item(), accuracy) for loss, accuracy in results]
+    loss, accuracy = np.average(table, axis=0, weights=[e.weight for e in examples]).tolist()
+    return loss, accuracy
 
 
-def _batches(examples: Sequence[Example]) -> list[tuple[Bipartite, list[Example]]]:
-    """Runs of examples, each with its graphs side by side as one."""
-    group = np.cumsum([len(example.graph.columns) for example in examples]) // _NODES_AT_ONCE
-    batches = []
-    for number in np.unique(group):
-        members = [examples[index] for index in np.flatnonzero(group == number).tolist()]
-        graphs = [member.graph for member in members]
-        firsts = np.cumsum([0, *(len(graph.columns) for graph in graphs[:-1])])
-        joined = Bipartite(
-            np.vstack([graph.columns for graph in graphs]),
-            np.vstack([graph.rows for graph in graphs]),
-            block_diag([graph.edges for graph in graphs], format="csr"),
-            np.concatenate([g.targets + first for g, first in zip(graphs, firsts, strict=True)]),
-        )
-        batches.append((joined, members))
-    return batches
+def _results(
+    network: nn.Module, batch: list[Example], recipe: Recipe
+) -> list[tuple[Tensor, float]]:
+    logits = network(_joined([example.graph for example in batch]))
+    parts = zip(logits.split([len(example.label) for example in batch]), batch, strict=True)
+    return [loss_of(part, example.label, recipe.chooses) for part, example in parts]
+
+
+def _joined(graphs: list[Bipartite]) -> Bipartite:
+    """The graphs side by side as one."""
+    if len(graphs) == 1:
+        return graphs[0]
+    firsts = np.cumsum([0, *(len(graph.columns) for graph in graphs[:-1])])
+    return Bipartite(
+        np.vstack([graph.columns for graph in graphs]),
+        np.vstack([graph.rows for graph in graphs]),
+        block_diag([graph.edges for graph in graphs], format="csr"),
+        np.concatenate([g.targets + first for g, first in zip(graphs, firsts, strict=True)]),
+    )
 
 
 def _spread(examples: Sequence[Example], count: int) -> list[Example]:
