@@ -85,7 +85,7 @@ def test_too_many_line_rows_are_refused(export, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("solver", ["scip", "highs"])
-@pytest.mark.parametrize("model", ["lp", "none"])
+@pytest.mark.parametrize("model", ["pi-gcn", "lp", "none"])
 def test_a_custom_constraint_changes_the_optimum(jump_bundle, model, solver):
     jump = JumpModel(document())
     plain = solve(jump_bundle(jump), model=model, solver=solver)

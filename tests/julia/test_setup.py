@@ -64,7 +64,7 @@ def test_a_failed_setup_says_so(installer, code, words):
 def test_setup_needs_the_extra(installer, monkeypatch):
     monkeypatch.setattr(probe, "find_spec", lambda name: None)
     result = CliRunner().invoke(main, ["setup-julia"])
-    assert result.exit_code == 2 and "ucdive[julia]" in result.output
+    assert result.exit_code == 2 and ".[julia]" in result.output
     assert installer.scripts == []
 
 

@@ -71,7 +71,9 @@ def _versions(*packages: str) -> str:
 
 
 def _extra(name: str, *packages: str) -> str:
-    advice = "" if all(map(_version, packages)) else f"; run `pip install 'ucdive[{name}]'`"
+    advice = (
+        "" if all(map(_version, packages)) else f"; run `pip install '.[{name}]'` in the checkout"
+    )
     return _versions(*packages) + advice
 
 

@@ -58,7 +58,9 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("--scheduler needs Dask: pip install 'ucdive[cluster]'") from error
+        raise InputError(
+            "--scheduler needs Dask: run `pip install '.[cluster]'` in the checkout"
+        ) from error
     # Dask logs a lost connection with tracebacks; we report it in one line.
     for name in ("distributed.client", "distributed.utils", "distributed.batched"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
-INSTALL_EXTRA = "pip install 'ucdive[julia]'"
+INSTALL_EXTRA = "pip install '.[julia]'"
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,6 @@ from ucdive.case.reader import parse_case
 from ucdive.case.records import Case, Reserves
 from ucdive.case.writer import case_document
 
-_CURVES = {"Production cost curve (MW)", "Production cost curve ($)"}
-
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -22,11 +20,6 @@ class Source:
     def document(self) -> dict[str, Any]:
         """Format 0.4 with every default spelt out, whichever format the file had."""
         document = case_document(self.full)
-        # The writer rounds every point but the first. Across a segment without width,
-        # UnitCommitment.jl would make an infinite or arbitrary slope of the difference.
-        for unit in document["Generators"].values():
-            for key in _CURVES & unit.keys():
-                unit[key][0] = np.round(unit[key][0], 10).tolist()
         for name in self.flexiramp:
             document["Reserves"][name]["Type"] = "flexiramp"
         return document
