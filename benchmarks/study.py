@@ -38,7 +38,7 @@ BUDGETS = {
     "pi_epochs": (click.IntRange(0), "Epochs of the paper's PI-GCN, of all days; 0 skips it."),
     "samples": (COUNT, "Strong-branching decisions a day."),
     "sample_seconds": (SECONDS, "Limit for each day's decisions."),
-    "branch_epochs": (COUNT, "Epochs of the brancher, of 100 decisions each."),
+    "branch_epochs": (COUNT, "Epochs of the brancher, of 100 steps each."),
     "tree_seconds": (SECONDS, "Limit for each rule on a held-out sub-MIP."),
     "test_days": (COUNT, "Days of Tables II to IV."),
     "seconds": (SECONDS, "Limit for each of their cells."),

@@ -92,17 +92,21 @@ def _trees(trees: dict) -> str:
         return f"SCIP did not branch on any of the {len(trees)} held-out sub-MIPs."
     neural = [tree["neural"] for tree in grown]
     spent = sum(run["deciding"] for run in neural)
-    nodes, seconds = (
-        tables.mean_of(among, "neural", field) / tables.mean_of(among, "relpscost", field)
-        for among, field in ((common, "nodes"), (grown, "seconds"))
-    )
+
+    def against(rule: str) -> str:
+        nodes, seconds = (
+            tables.mean_of(among, "neural", field) / tables.mean_of(among, rule, field)
+            for among, field in ((common, "nodes"), (grown, "seconds"))
+        )
+        return f"- Against {rule}, neural takes {nodes:.2f}x the nodes and {seconds:.2f}x the time."
+
     return (
         f"SCIP branched on {len(grown)} of {len(trees)} held-out sub-MIPs. Each rule had "
         f"{grown[0]['limit']:g} processor seconds to prove 0.1%.\nNodes and seconds are geometric "
-        f"means.\n\n{tables.rules(trees)}\n\n"
-        f"Neural branching takes {nodes:.2f} times the nodes of relpscost and {seconds:.2f} times "
-        f"its time.\nA decision costs {1000 * spent / sum(r['decisions'] for r in neural):.0f} ms, "
-        f"which adds up to {spent / sum(run['seconds'] for run in neural):.0%} of that time."
+        f"means. `pscost` is SCIP's plain pseudo-cost rule, which does no strong branching.\n\n"
+        f"{tables.rules(trees)}\n\n{against('relpscost')}\n{against('pscost')}\n"
+        f"- A decision costs {1000 * spent / sum(r['decisions'] for r in neural):.0f} ms, "
+        f"which adds up to {spent / sum(run['seconds'] for run in neural):.0%} of its time."
     )
 
 

@@ -40,7 +40,7 @@ class Plan:
     branching_hours: int = 10
     samples: int = 112  # a day at most; with 90 training days, the paper's 10,000
     sample_seconds: float = 6  # for each day
-    branch_epochs: int = 400
+    branch_epochs: int = 60
     tree_seconds: float = 10  # for each held-out sub-MIP and rule
     test_days: int = 10
     seconds: float = 60  # for each cell of Tables II to IV
