@@ -59,5 +59,10 @@ def _progress(solves: dict, number: int) -> Figure:
             label = name if np.isfinite(held).any() else f"{name} (none)"
             panel.step([*seconds, solve["seconds"]], held, ".-", where="post", label=label)
     panel.set(title=date, xlabel="seconds", ylabel="gap (%)" if number == 9 else "cost (k$)")
+    costs = [s["cost"] / 1000 for key, s in solves.items() if key.startswith(date) and s["cost"]]
+    if number == 9:
+        panel.set_yscale("symlog", linthresh=0.1)
+    elif costs:  # first schedules can cost many times the last
+        panel.set_ylim(0.998 * min(costs), 1.03 * np.median(costs))
     panel.legend(fontsize="small")
     return figure

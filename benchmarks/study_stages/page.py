@@ -117,7 +117,7 @@ def _solves(solves: dict) -> str:
     others = [name for name in PUBLISHED if name not in neural]
     return "\n\n".join(
         [
-            f"Each solve had {spent}; the paper's had 600 s on 32.",
+            f"Each solve had {spent}; the paper's had 600 s on a 32-core server.",
             tables.summary(solves),
             "### Table II: cost with diving (k$)",
             tables.by_day(solves, "cost", [*others, "LP dive", "ucdive"], 1e-3, 0),

@@ -114,7 +114,6 @@ def smoke(plan: Plan) -> Plan:
         mb_epochs=2,
         pi_epochs=2,
         branching=(("pglib-uc/rts_gmlc/2020-01-27", 3),),
-        branching_hours=6,
         samples=6,
         branch_epochs=1,
         tree_seconds=2,
