@@ -17,7 +17,6 @@ from ucdive.search.reduce import Infeasible
 from ucdive.search.relaxation import Relaxed
 from ucdive.search.state import NEAR, State
 from ucdive.search.submip import SubMip
-from ucdive.search.submodel import Fixing
 
 log = logging.getLogger(__name__)
 

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from ucdive.arrays import Bools, Floats, Ints
 from ucdive.model.builder import assemble, gather
-from ucdive.model.mip import Mip
 from ucdive.model.covers import Covers
+from ucdive.model.mip import Mip
 from ucdive.search.state import State
 from ucdive.search.submodel import Fixing, Submodel
 
