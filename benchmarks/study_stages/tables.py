@@ -51,7 +51,7 @@ def accuracy(results: dict) -> str:
     ]
     rows += [[f"*the paper's {name}*", 1000, *bands, ""] for name, bands in PAPER_BANDS.items()]
     bands = ("≥ 80%", "≥ 85%", "≥ 90%", "≥ 95%", "100%")
-    return table(["guess", "training days", *bands, "wrong"], rows)
+    return table(["guess", "of our days, trained on", *bands, "wrong"], rows)
 
 
 def paper_ratio(name: str) -> str:
