@@ -136,7 +136,8 @@ def main(
             cases, limit = real_days("case1888rte"), 60
             tune = partial(train_pi_gcn, [prepare(NAMED["case1888rte"])], epochs=10, start="pi-gcn")
             models |= {"pi-gcn": trained("tuned-case1888rte", tune)} | nearest_days("case1888rte")
-        publish(name, table(cases, models, gap, limit, repeats))
+        # The fine-tune is judged by its cost at the time limit, so no gap may end it early.
+        publish(name, table(cases, models, 0 if name == "fine-tune" else gap, limit, repeats))
     publish("machine", f"Measured on {hardware()}.")
 
 

@@ -40,6 +40,6 @@ def plan(data: Path) -> list[Entry]:
     entries += [Entry(PEGASE[1], method, path(PEGASE[1]), 120) for method in ("export", "bundle")]
     entries += [Entry(NATIVE + name, "Egret", native(name), 300) for name in NATIVE_PGLIB]
     for name in PEGASE:
-        entries += [Entry(name, "plain HiGHS", path(name), 400)]
-        entries += [Entry(name, "plain SCIP", path(name), 90)]
+        entries += [Entry(name, "plain HiGHS", path(name), 240)]
+        entries += [Entry(name, "plain SCIP", path(name), 60)]
     return entries

@@ -28,7 +28,7 @@ def read(path: PathLike) -> Case:
 def solve(
     case: Case | PathLike,
     *,
-    model: PathLike = "pi-gcn",
+    model: PathLike = "auto",
     solver: str = "auto",
     gap: float = 0.001,
     time_limit: float = 600.0,

@@ -16,7 +16,7 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class Options:
-    model: str = "pi-gcn"  # pi-gcn, lp, none or the path of a model file
+    model: str = "auto"  # or pi-gcn, mb-gcn, lp, none or the path of a model file
     solver: str = "auto"
     gap: float = 0.001
     time_limit: float = 600.0

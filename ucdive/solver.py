@@ -90,10 +90,10 @@ def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Res
     clock.reserved = _time_to_finish(case, clock.limit)
     state = State(model.problem, case.units, network_of(case, options.security), ledger)
     crew = Crew(state, options.branching)
-    name = options.model
+    name = "none"  # until a predictor has answered
     try:
         clock.check()
-        if name == "none":
+        if options.model == "none":
             solve_plainly(state, crew, options)
         else:
             prediction = _predict(case, options, clock)

@@ -48,6 +48,6 @@ def solve_source(source: Source, options: Options, clock: Clock) -> Result:
 
         case = read_source(source.path).case
         return Result(
-            "no_solution", None, None, None, clock.elapsed, options.model, case, options.security
+            "no_solution", None, None, None, clock.elapsed, "none", case, options.security
         )
     return solve_model(case, model, options, clock)

@@ -26,7 +26,7 @@ end
 Base.showerror(io::IO, failure::Error) = print(io, "UCDive: ", failure.message)
 
 """
-    solve(path_or_instance; model = "pi-gcn", gap = 0.001, time_limit = 600, options...)
+    solve(path_or_instance; model = "auto", gap = 0.001, time_limit = 600, options...)
 
 Solve a case file, a bundle or a `UnitCommitmentInstance`, and return UnitCommitment.jl's
 solution dictionary. Throw `UCDive.Error` if there is no schedule.
@@ -51,7 +51,7 @@ function solve(instance::UnitCommitment.UnitCommitmentInstance; options...)
 end
 
 """
-    optimize!(jump_model; model = "pi-gcn", gap = 0.001, time_limit = 600, options...)
+    optimize!(jump_model; model = "auto", gap = 0.001, time_limit = 600, options...)
 
 Solve a model from `UnitCommitment.build_model`, with any linear constraints, variables and costs
 added since. Line limits come from the model's instance. Return a `Dict` from variable to value,

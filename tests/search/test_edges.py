@@ -72,3 +72,12 @@ def test_storage_modes_need_no_mip_solver(monkeypatch):
     result = ucdive.solve(parse_case(document), model="lp", gap=0.01, jobs=1)
     assert result.status == "optimal"
     assert np.any(result.schedule.discharge > 1)
+
+
+def test_the_default_leaves_the_network_out_beyond_its_training():
+    document = random_document(1, units=8, periods=24, buses=1)
+    assert ucdive.solve(parse_case(document), gap=0.05, jobs=1).model == "pi-gcn"
+    document["Buses"] |= {f"spare{k}": {"Load (MW)": 0} for k in range(3000)}
+    case = parse_case(document)
+    assert ucdive.solve(case, gap=0.05, jobs=1).model == "lp"
+    assert ucdive.solve(case, model="pi-gcn", gap=0.05, jobs=1).model == "pi-gcn"

@@ -10,10 +10,10 @@ from ucdive.cli._options import FRACTION, after_options, security_options
 @click.option("-o", "--output", metavar="FILE", help="Solution file; a folder for several cases.")
 @click.option(
     "--model",
-    default="pi-gcn",
-    show_default=True,
+    default="auto",
     metavar="pi-gcn|mb-gcn|lp|none|FILE",
-    help="What predicts the commitments. lp needs no learning; none is the plain solver.",
+    help="What predicts the commitments. lp needs no learning; none is the plain solver.  "
+    "[default: pi-gcn, but lp on larger grids than it was trained on]",
 )
 @click.option(
     "--solver",

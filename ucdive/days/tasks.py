@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 Extract = TypeVar("Extract")
 
-_BUILT_IN_MODELS = ("pi-gcn", "mb-gcn", "lp", "none")
+_BUILT_IN_MODELS = ("auto", "pi-gcn", "mb-gcn", "lp", "none")
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """From a model's name or file to a predictor."""
 
+import logging
 from collections.abc import Callable
 from pathlib import Path
 from pkgutil import resolve_name
@@ -9,6 +10,9 @@ from ucdive.errors import InputError
 from ucdive.files import PathLike
 from ucdive.predict.file import ModelFile, read_model
 from ucdive.predict.prediction import Prediction
+from ucdive.predict.scope import read_ranges
+
+log = logging.getLogger(__name__)
 
 # None means that the model does not suit the case. The predictor logs why.
 Predictor = Callable[[Case, Security], Prediction | None]
@@ -24,12 +28,23 @@ WEIGHTS = Path(__file__).with_name("weights")
 
 
 def load_predictor(name_or_path: PathLike) -> Predictor:
+    if name_or_path == "auto":
+        return _where_it_pays
     model = load_model(name_or_path)
     if model.kind not in KINDS:
         raise model.error(
             f"its kind is {model.kind!r}, and this release predicts with {', '.join(KINDS)}"
         )
     return resolve_name(KINDS[model.kind])(model)
+
+
+def _where_it_pays(case: Case, security: Security) -> Prediction | None:
+    """The bundled PI-GCN, up to the size that it was trained on. Beyond that it measures slower."""
+    model = load_model("pi-gcn")
+    if len(case.buses) > read_ranges(model)["buses"][1]:
+        log.info("the grid is larger than any the bundled network saw, so lp makes the guess")
+        return None
+    return resolve_name(KINDS[model.kind])(model)(case, security)
 
 
 def load_model(name_or_path: PathLike) -> ModelFile:
