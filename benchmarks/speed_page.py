@@ -18,9 +18,15 @@ BEST_KNOWN = {PEGASE[0] + EXACT: 19_109_229.0, PEGASE[1] + EXACT: 26_172_525.0}
 
 def write_page(runs: Runs, data: Path, docs: Path) -> None:
     with (data / "published.csv").open() as file:
-        known = {row["instance"]: float(row["best_cost"]) for row in csv.DictReader(file)}
-    known |= BEST_KNOWN
-    false = [run for run in runs.values() if (run.bound or 0) > known.get(run.case, 1e99) + 1]
+        rows = list(csv.DictReader(file))
+    known = {row["instance"]: float(row["best_cost"]) for row in rows} | BEST_KNOWN
+    # A published run that met its time limit may have stopped with line limits still broken.
+    cut_off = {row["instance"] for row in rows if float(row["fastest_total_seconds"]) > 1200}
+    false = [
+        run
+        for run in runs.values()
+        if run.case not in cut_off and (run.bound or 0) > known.get(run.case, 1e99) + 1
+    ]
     if false:
         raise SystemExit(f"a bound lies above a published cost: {false[0]}")
     blocks = {

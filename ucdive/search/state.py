@@ -71,9 +71,12 @@ class State:
         if key in self._tried:
             return
         self._tried.add(key)
+        unsettled = mip.integer & ~fixed
+        if self.problem.structure:  # starts and stops follow from the commitments
+            unsettled &= ~self.problem.structure.unit_columns
         try:
             point = self._redispatch(fixed, rounded, start)
-            if point and (mip.integer & ~fixed).any():
+            if point and unsettled.any():
                 point = self._redispatch(mip.integer, self._rounded(point.x), point)
         except (Infeasible, LpFailure):
             return
