@@ -110,6 +110,7 @@ def _plot(runs: Runs, known: dict[str, float], path: Path) -> None:
         axes.set(title=_name(case), xscale="log", xlabel="seconds", ylim=(-3, 300))
         axes.yaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter("")
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel("% from the published cost")
     if figure.axes[0].lines:
