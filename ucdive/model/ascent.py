@@ -1,6 +1,6 @@
-"""A quick estimate of prices and commitments by Lagrangian ascent, without line flows."""
+"""A quick estimate of the commitments by Lagrangian ascent, without line flows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,23 +13,13 @@ from ucdive.model.response import Response
 _STEPS = 36
 
 
-@dataclass(frozen=True, eq=False)
-class Guess:
-    on: Floats  # (G, T) probability
-    power: Floats  # (G, T) expected output
-    price: Floats  # (T,) $/MW per period
-    advantage: Floats  # (G, T) cost of the best plan that is off here, less the best that is on
-
-
-def price_guess(
-    case: Case, response: Response | None = None, congestion: Floats | float = 0.0
-) -> Guess:
-    """Move each period's price until the units' own best plans meet the load and the reserve.
+def price_guess(case: Case, response: Response, congestion: Floats) -> Floats:
+    """(G, T) on-probabilities, at prices where the units' best plans meet load and reserve.
 
     `congestion` (G, T) is what each unit is paid on top of the system's price.
     """
     units = _within_reach(narrow_outlets(case).units)
-    if response is None or units is not case.units:
+    if units is not case.units:
         case, response = replace(case, units=units), Response(units)
     load = case.buses.load.sum(axis=0)
     reserve = case.reserves.amount.sum(axis=0)
@@ -41,9 +31,9 @@ def price_guess(
     scale = max(float(np.abs(prices[0]).mean()), 1e-6)
     step = np.full(prices.shape, 0.04 * scale)
     direction = np.zeros(prices.shape)
-    on, power, mean_prices, weights = zero.copy(), zero.copy(), np.zeros(prices.shape), 0.0
+    on, mean_prices, weights = zero.copy(), np.zeros(prices.shape), 0.0
     for count in range(_STEPS):
-        energy, spare = prices[0] + zero + congestion, prices[1] * eligible
+        energy, spare = prices[0] + congestion, prices[1] * eligible
         plan = response.paths.graph(response.costs(energy, spare, units.min_cost, cold, zero))
         running = plan.plans().on
         output, ceiling = response.output(running, energy - spare)
@@ -56,7 +46,6 @@ def price_guess(
         )
         weight = max(count - _STEPS // 3, 0)  # early plans are far off
         on += weight * running
-        power += weight * output
         mean_prices += weight * prices
         weights += weight
         # Steps grow while the shortage keeps its sign and shrink when it flips.
@@ -70,14 +59,14 @@ def price_guess(
 
     mean_prices /= weights
     costs = response.costs(
-        mean_prices[0] + zero + congestion, mean_prices[1] * eligible, units.min_cost, cold, zero
+        mean_prices[0] + congestion, mean_prices[1] * eligible, units.min_cost, cold, zero
     )
     if_off, if_on = np.minimum(response.paths.graph(costs).values_if(), 1e15)
     advantage = if_off - if_on
     # A plan is in doubt when a price change of a few per cent over a few hours would turn it.
     doubt = 0.04 * scale * np.maximum(units.max_power, 1e-6) / case.step_hours
     leaning = 0.5 + 0.5 * np.tanh(advantage / (2 * doubt))
-    return Guess((on / weights + leaning) / 2, power / weights, mean_prices[0], advantage)
+    return (on / weights + leaning) / 2
 
 
 def _within_reach(units: Units) -> Units:

@@ -1,9 +1,7 @@
 """Assembling a sparse MIP from whole families of rows and columns."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +9,6 @@ from scipy.sparse import csr_array
 
 from ucdive.arrays import Bools, Floats, Ints
 from ucdive.model.mip import Mip
-
-
-class Label(NamedTuple):
-    family: str
-    element: str
-    period: int  # from 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +20,6 @@ class Family:
     first: int
     present: Bools  # (elements, periods), numbered row by row
 
-    def label(self, index: int) -> Label:
-        element, period = np.argwhere(self.present)[index - self.first]
-        return Label(self.name, self.elements[element], int(period))
-
 
 @dataclass
 class Labels:
@@ -39,9 +27,6 @@ class Labels:
 
     rows: list[Family] = field(default_factory=list)
     columns: list[Family] = field(default_factory=list)
-
-    def describe(self, row: int) -> Label:
-        return self.rows[bisect_right(self.rows, row, key=lambda f: f.first) - 1].label(row)
 
 
 class Builder:

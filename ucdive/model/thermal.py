@@ -32,28 +32,37 @@ class ThermalColumns:
         return [(1.0, self.power), *((1.0, product) for product in self.reserve)]
 
 
-def add_units(build: Builder, case: Case, limits: Envelope) -> tuple[ThermalColumns, Ints]:
-    """Add all but the ramps. Also returns the rows that define output."""
-    units, names = case.units, case.units.names
-    on = build.columns(
+def add_commitments(build: Builder, units: Units, limits: Envelope) -> Ints:
+    return build.columns(
         "is_on",
-        names,
+        units.names,
         cost=units.min_cost,
         lower=limits.must_be_on,
         upper=~limits.must_be_off,
         integer=True,
     )
-    cold = units.startup_cost[:, -1:]
-    start = build.columns("switch_on", names, cost=cold, upper=limits.may_start, integer=True)
-    stop = build.columns("switch_off", names, upper=limits.may_stop, integer=True)
-    power = build.columns(
-        "power", names, lower=np.minimum(units.min_power, 0), upper=np.maximum(units.max_power, 0)
-    )
-    span = units.max_power - units.min_power
-    reserve = np.full((len(case.reserves), *on.shape), -1)
+
+
+def add_output(build: Builder, case: Case) -> tuple[Ints, Ints]:
+    """The columns of whole output (G, T) and of reserve (R, G, T), in any formulation."""
+    names, low, high = case.units.names, case.units.min_power, case.units.max_power
+    power = build.columns("power", names, lower=np.minimum(low, 0), upper=np.maximum(high, 0))
+    span = high - low
+    reserve = np.full((len(case.reserves), *power.shape), -1)
     for r, amount in enumerate(case.reserves.amount):
         wanted = case.reserves.eligible[r, :, None] & (amount > 0) & (span > 0)
         reserve[r] = build.columns(f"reserve_{r + 1}", names, upper=span, where=wanted)
+    return power, reserve
+
+
+def add_units(build: Builder, case: Case, limits: Envelope) -> tuple[ThermalColumns, Ints]:
+    """Add all but the ramps. Also returns the rows that define output."""
+    units, names = case.units, case.units.names
+    on = add_commitments(build, units, limits)
+    cold = units.startup_cost[:, -1:]
+    start = build.columns("switch_on", names, cost=cold, upper=limits.may_start, integer=True)
+    stop = build.columns("switch_off", names, upper=limits.may_stop, integer=True)
+    power, reserve = add_output(build, case)
     columns = ThermalColumns(on, start, stop, power, reserve)
 
     _add_switching(build, units, columns)

@@ -11,7 +11,7 @@ from ucdive.case.records import Case, Units
 from ucdive.model.builder import Builder, earlier
 from ucdive.model.envelope import Envelope, envelope
 from ucdive.model.formulation import Formulation, complete
-from ucdive.model.thermal import ThermalColumns
+from ucdive.model.thermal import ThermalColumns, add_commitments, add_output
 
 
 def build_transition(case: Case) -> Formulation:
@@ -19,25 +19,14 @@ def build_transition(case: Case) -> Formulation:
     limits = envelope(units)
     low, high = units.min_power, units.max_power
     span = high - low
-    on = build.columns(
-        "is_on",
-        names,
-        cost=units.min_cost,
-        lower=limits.must_be_on,
-        upper=~limits.must_be_off,
-        integer=True,
-    )
+    on = add_commitments(build, units, limits)
     hot = units.startup_cost[:, :1]
     stay = build.columns("stays_on", names, upper=1, integer=True)
     start = build.columns("switch_on", names, cost=hot, upper=limits.may_start, integer=True)
     stop = build.columns("switch_off", names, upper=limits.may_stop, integer=True)
     above = build.columns("above_minimum", names, upper=span, where=span > 0)
-    power = build.columns("power", names, lower=np.minimum(low, 0), upper=np.maximum(high, 0))
-    # The paper's available output is output plus these, so (4) is their lower bound of 0.
-    reserve = np.full((len(case.reserves), *on.shape), -1)
-    for r, eligible in enumerate(case.reserves.eligible):
-        offered = eligible[:, None] & (case.reserves.amount[r] > 0) & (span > 0)
-        reserve[r] = build.columns(f"reserve_{r + 1}", names, upper=span, where=offered)
+    # The paper's available output is output plus reserve, so (4) is the reserve's lower bound of 0.
+    power, reserve = add_output(build, case)
     columns = ThermalColumns(on, start, stop, power, reserve)
 
     build.rows("running", names, (1, on), (-1, stay), (-1, start), lower=0, upper=0)

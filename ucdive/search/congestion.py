@@ -12,7 +12,7 @@ from ucdive.model.convex import BLOCKS, convex_case
 from ucdive.model.tight import build_tight
 from ucdive.search.ledger import Ledger
 from ucdive.search.relaxation import Relaxation, widen
-from ucdive.search.state import NEAR, SURE, State
+from ucdive.search.state import SURE, State
 from ucdive.search.submodel import Fixing
 
 
@@ -31,12 +31,12 @@ def congested_guess(case: Case, state: State) -> tuple[Fixing, Bools]:
     own.needed = own.limits.register(state.limits.keys[state.needed])
     point = Relaxation(own, free, None).solve(free, tolerance=1e-3).point
 
-    near = point.limit_ids[point.limit_slack < NEAR * own.limits.cap[point.limit_ids]]
+    near = own.nearly_binding(point)
     state.needed = np.union1d(state.needed, state.limits.register_kin(own.limits.keys[near]))
     state.curtailed |= gather(point.x, formulation.curtail) > 0
 
     paid = -own.limits.congestion(point.limit_ids, point.limit_price)[case.units.bus]
-    on = price_guess(case, structure.response, paid - np.median(paid, axis=0)).on
+    on = price_guess(case, structure.response, paid - np.median(paid, axis=0))
     plan = state.paths.nearest(on)
     # The units that set a local price are indifferent at it, so the dispatch must agree too.
     count = len(case.units)

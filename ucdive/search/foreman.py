@@ -1,6 +1,5 @@
 """Which sub-MIP a free core gets: a predicted dive, a neighbourhood, or the proof."""
 
-import logging
 from collections import deque
 from contextlib import suppress
 
@@ -15,10 +14,8 @@ from ucdive.search.neighbourhoods import Neighbourhoods
 from ucdive.search.proof import settled
 from ucdive.search.reduce import Infeasible
 from ucdive.search.relaxation import Relaxed
-from ucdive.search.state import NEAR, State
+from ucdive.search.state import State
 from ucdive.search.submip import SubMip
-
-log = logging.getLogger(__name__)
 
 PROOF = "proof"
 
@@ -119,8 +116,7 @@ class Foreman:
         ids, best = self.state.needed, self.ledger.best
         for point in (self.crew.warm, best and best.dispatch):
             if point:
-                near = point.limit_slack < NEAR * self.state.limits.cap[point.limit_ids]
-                ids = np.union1d(ids, point.limit_ids[near])
+                ids = np.union1d(ids, self.state.nearly_binding(point))
         return ids
 
     def _learn(self, finished: Finished) -> None:

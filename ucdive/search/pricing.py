@@ -25,7 +25,6 @@ class Pricing:
     paths: Paths
     costs: PathCosts
     rest: float  # the bound's terms apart from the units' paths
-    reduced_cost: Floats
     curtail_margin: Floats  # (B, T) what curtailing one MW would save
     curtail_gain: Floats  # (B, T) what curtailing a whole load would save, at most
 
@@ -62,7 +61,7 @@ def price(limits: Limits, point: Point) -> Pricing:
     margin = -gather(reduced_cost, structure.curtail)
     gain = margin * gather(mip.upper, structure.curtail)
     costs = structure.path_costs(reduced_cost)
-    return Pricing(structure.response.paths, costs, float(rest), reduced_cost, margin, gain)
+    return Pricing(structure.response.paths, costs, float(rest), margin, gain)
 
 
 def worth_curtailing(pricing: Pricing, already: Bools) -> Bools:

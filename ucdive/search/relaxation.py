@@ -112,8 +112,8 @@ class Relaxation:
         point, state = relaxed.point, self.state
         state.remember(point)
         self.curtailable = state.curtailed.copy()
-        near = point.limit_slack < 0.1 * state.limits.cap[point.limit_ids]
-        self.limit_ids, self.point = np.union1d(state.needed, point.limit_ids[near]), point
+        near = state.nearly_binding(point, spare=0.1)
+        self.limit_ids, self.point = np.union1d(state.needed, near), point
         self.refix(Fixing.of(state.commitment(point.x) > 0.5, ~free & ~state.fractional(point.x)))
 
     def _add_broken_limits(self, point: Point) -> bool:

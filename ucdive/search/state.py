@@ -53,6 +53,10 @@ class State:
         if self.problem.structure:
             self.curtailed |= gather(point.x, self.problem.structure.curtail) > 0
 
+    def nearly_binding(self, point: Point, spare: float = NEAR) -> Ints:
+        """The point's limits that have less than this share to spare."""
+        return point.limit_ids[point.limit_slack < spare * self.limits.cap[point.limit_ids]]
+
     def offer_as_is(self, x: Floats, source: str) -> None:
         """Offer a point without solving an LP, and let it pay for the line limits it breaks."""
         mip = self.problem.mip

@@ -1,7 +1,6 @@
 """A reduced MIP for a solver process, and what its answers mean for the whole problem."""
 
-import time
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
@@ -24,7 +23,6 @@ class SubMip:
     # Every schedule that the fixing excludes costs at least this. -inf for a mere heuristic.
     excluded: float
     stand_in_periods: Ints
-    began: float = field(default_factory=time.monotonic)
     last: Floats | None = None  # the solver's best point, in the MIP's own columns
 
     def start(self, x: Floats) -> Floats:
