@@ -59,6 +59,21 @@ def test_chebyshev_is_dgls_own_in_each_period():
     assert torch.allclose(ours(graph, x), expected, atol=1e-5)
 
 
+@pytest.mark.parametrize("aggregator", ["sum", "mean"])
+def test_the_filtered_sum_is_dgls_own(aggregator):
+    import dgl
+    import torch
+
+    from ucdive.train.layers import FilteredSum
+
+    torch.manual_seed(0)
+    graph = dgl.graph(([0, 1, 2, 2, 2], [1, 2, 0, 1, 1]), num_nodes=4)
+    ours = FilteredSum(3, 2, 5, mean=aggregator == "mean")
+    theirs = dgl.nn.NNConv(3, 3, ours.edge_func, aggregator, bias=False)
+    x, edges = torch.randn(4, 3), torch.randn(5, 2)
+    assert torch.allclose(ours(graph, x, edges), theirs(graph, x, edges), atol=1e-6)
+
+
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
 def test_every_weight_has_a_say(architecture, ring):
     import torch

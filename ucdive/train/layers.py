@@ -5,7 +5,6 @@ Channels come last: (nodes, channels) or (nodes, periods, channels).
 
 import dgl
 import torch
-from dgl.nn import NNConv
 from torch import Tensor, nn
 
 
@@ -55,17 +54,36 @@ class Chebyshev(nn.Module):
         return self.linear(torch.cat(terms, dim=-1)).relu()
 
 
+class FilteredSum(nn.Module):
+    """DGL's NNConv, without a width x width filter on every edge.
+
+    A filter is linear in its perceptron's hidden layer. So the neighbours are summed once for each
+    hidden channel, and the output layer is applied at the nodes.
+    """
+
+    def __init__(self, width: int, edge_inputs: int, hidden: int, mean: bool) -> None:
+        super().__init__()
+        self.edge_func = Perceptron(edge_inputs, hidden, width * width)
+        self.reduce = dgl.ops.u_mul_e_mean if mean else dgl.ops.u_mul_e_sum
+        # Each message sums `width` products, so the filters start that much smaller.
+        with torch.no_grad():
+            self.edge_func.out.weight /= width
+            self.edge_func.out.bias /= width
+
+    def forward(self, graph: dgl.DGLGraph, x: Tensor, edges: Tensor) -> Tensor:
+        out = self.edge_func.out
+        # A last channel of ones carries the bias.
+        hidden = nn.functional.pad(self.edge_func.hidden(edges).relu(), (0, 1), value=1.0)
+        filters = torch.cat([out.weight.T, out.bias[None]]).reshape(-1, x.shape[1])
+        return self.reduce(graph, x[:, None], hidden[..., None]).flatten(1) @ filters
+
+
 class EdgeConditioned(nn.Module):
     """The paper's (20). A perceptron turns each line's features into the filter along it."""
 
     def __init__(self, width: int, edge_inputs: int, hidden: int, mean: bool = False) -> None:
         super().__init__()
-        filters = Perceptron(edge_inputs, hidden, width * width)
-        # Each message sums `width` products, so the filters start that much smaller.
-        with torch.no_grad():
-            filters.out.weight /= width
-            filters.out.bias /= width
-        self.conv = NNConv(width, width, filters, "mean" if mean else "sum", bias=False)
+        self.conv = FilteredSum(width, edge_inputs, hidden, mean)
         self.own = nn.Linear(width, width)
 
     def forward(self, graph: dgl.DGLGraph, x: Tensor, edges: Tensor) -> Tensor:
