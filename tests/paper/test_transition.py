@@ -1,15 +1,18 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from cases import random_document
 from oracle import textbook_mip
 from scipy.optimize import milp
+from scipy.sparse import csr_array
 
 import ucdive
 from ucdive.case.reader import parse_case
 from ucdive.days.horizon import with_horizon
 from ucdive.model.tight import build_tight
 from ucdive.model.transition import build_transition
+from ucdive.search.engines.highs import load
 
 
 def optimum(formulation):
@@ -52,13 +55,40 @@ def solve(case, formulation):
 
 
 def test_the_first_hours_of_case118_have_one_optimum(case118):
-    """The weaker LP takes too long to prove the whole day."""
     case = with_horizon(case118, 4)
     expected = solve(case, "tight").objective
     assert solve(case, "state-transition").objective == pytest.approx(expected, rel=1e-5)
 
 
-def test_the_best_schedule_of_case118_costs_the_same_in_both(case118):
-    best = solve(case118, "tight")
-    held = replace(case118, units=replace(case118.units, status=best.schedule.on.astype(int)))
-    assert solve(held, "state-transition").bound == pytest.approx(best.objective, rel=1e-5)
+def with_scaled_intercepts(formulation):
+    """(13) with each intercept times is_on: the same schedules and costs, and a far stronger LP.
+
+    With the unit on, a row is as it was. With it off, the row only says that the cost is not
+    negative, as the column's bound already does.
+    """
+    mip, on = formulation.problem.mip, formulation.problem.on
+    families = [f for f in formulation.labels.rows if f.name.startswith("cost_segment")]
+    rows = np.concatenate([f.first + np.arange(f.present.sum()) for f in families])
+    columns = np.concatenate([on[f.present] for f in families])
+    assert (mip.lower[mip.matrix[rows].indices] == 0).all()
+    upper = mip.row_upper.copy()
+    moved = csr_array((-upper[rows], (rows, columns)), shape=mip.matrix.shape)
+    upper[rows] = 0
+    return replace(mip, matrix=mip.matrix + moved, row_upper=upper)
+
+
+def test_the_whole_day_of_case118_has_one_optimum(case118):
+    best, formulation = solve(case118, "tight"), build_transition(case118)
+    on, mip = formulation.problem.on, formulation.problem.mip
+    lower, upper = mip.lower.copy(), mip.upper.copy()
+    lower[on] = upper[on] = best.schedule.on
+    held = load(replace(mip, lower=lower, upper=upper), relax=False)
+    held.setOptionValue("mip_rel_gap", 0)
+    held.run()
+    assert held.getInfo().objective_function_value == pytest.approx(best.objective, rel=1e-6)
+
+    free = load(with_scaled_intercepts(formulation), relax=False)
+    free.setOptionValue("mip_rel_gap", 5e-6)
+    free.setSolution(held.getSolution())
+    free.run()
+    assert free.getInfo().mip_dual_bound == pytest.approx(best.objective, rel=1e-5)
