@@ -11,7 +11,8 @@ from ucdive.case.reader import parse_case
 from ucdive.errors import InputError
 from ucdive.predict.file import ModelFile, read_model, write_model
 from ucdive.predict.load import WEIGHTS
-from ucdive.search.engines.scip import load
+from ucdive.search.engines.job import Job
+from ucdive.search.engines.scip import load, solve
 from ucdive.train.brancher import agreement
 
 
@@ -67,6 +68,13 @@ def test_it_runs_alone_and_with_either_diver(model, caplog):
     result = ucdive.solve(case, model=model, branching="neural", gap=0, jobs=1)
     assert result.model == model and "neural branching failed" not in caplog.text
     assert result.objective == pytest.approx(ucdive.solve(case, model="lp", gap=0).objective)
+
+
+def test_scip_tells_of_its_first_branching_at_once_and_of_others_later(hard_mip):
+    reports = []
+    reports.append(solve(Job(hard_mip, "scip", 0, 60, branching="neural"), reports.append))
+    counts = [report.branchings for report in reports if report.branchings]
+    assert counts[0] == 1 and sum(counts) > 1
 
 
 def test_the_expert_scores_by_equation_16(hard_mip):

@@ -28,6 +28,7 @@ class Crew:
         self.pool: Pool[SubMip] = Pool()
         self.warm: Point | None = None
         self.failures = 0
+        self.branchings = 0  # in SCIP; with none, the branching rule had no say
 
     def start(self, sub: SubMip, solver: str, gap: float, seconds: float, plain: bool) -> None:
         state, best, start = self.state, self.state.ledger.best, None
@@ -65,6 +66,7 @@ class Crew:
         """Book the bounds, and return each sub-MIP's newest point."""
         for sub, report in reports:
             self._book_bound(sub, report)
+            self.branchings += report.branchings
         return list({sub: report.x for sub, report in reports if report.x is not None}.items())
 
     def _book_bound(self, sub: SubMip, report: Report) -> None:

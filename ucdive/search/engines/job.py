@@ -29,3 +29,4 @@ class Report:
     ending: Ending | None = None
     error: str = ""
     warning: str = ""
+    branchings: int = 0  # since the report before

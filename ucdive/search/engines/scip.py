@@ -58,7 +58,7 @@ def solve(job: Job, report: Callable[[Report], None]) -> Report:
         for variable, value in zip(variables, job.start.tolist(), strict=True):
             model.setSolVal(start, variable, value)
         model.addSol(start)
-    told = -np.inf
+    told, branchings, counted_at = -np.inf, 0, -np.inf
 
     def best() -> Floats:
         solution = model.getBestSol()
@@ -69,20 +69,26 @@ def solve(job: Job, report: Callable[[Report], None]) -> Report:
         return None if model.isInfinity(abs(bound)) else bound
 
     def on_event(_: Model, event: Any) -> None:
-        nonlocal told
+        nonlocal told, branchings, counted_at
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
             report(Report(x=best()))
+        elif event.getType() == SCIP_EVENTTYPE.NODEBRANCHED:
+            branchings += 1
+            if time.monotonic() > counted_at + 1:  # a job that is killed sends no last report
+                report(Report(branchings=branchings))
+                branchings, counted_at = 0, time.monotonic()
         elif (bound := dual_bound()) is not None and bound - told > 1e-6 * abs(bound):
             told = bound
             report(Report(bound=bound))
 
     events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]
-    model.attachEventHandlerCallback(on_event, events)
+    model.attachEventHandlerCallback(on_event, [*events, SCIP_EVENTTYPE.NODEBRANCHED])
     model.optimizeNogil()
     ending = _ENDINGS.get(model.getStatus(), "failed")
     if ending in ("failed", "infeasible"):
-        return Report(ending=ending, error=model.getStatus())
-    return Report(best() if model.getNSols() else None, dual_bound(), ending)
+        return Report(ending=ending, error=model.getStatus(), branchings=branchings)
+    x = best() if model.getNSols() else None
+    return Report(x, dual_bound(), ending, branchings=branchings)
 
 
 def _sides(bounds: Floats) -> list[float | None]:
