@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from ucdive.bundle.solve import is_bundle
+from ucdive.bundle.solve import is_bundle, read_any_case
 from ucdive.case.reader import read_case
 from ucdive.case.records import Case, Security
 from ucdive.check.verdict import Verdict
@@ -68,13 +68,12 @@ def validate(
     lodf_cutoff: float = 0.0,
 ) -> Verdict:
     """Check a result, a solution file or its parsed JSON against every rule of the case."""
-    from ucdive.bundle.case import read_bundle_case
     from ucdive.check.validator import check_schedule, check_solution
 
     security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
     require_cutoffs(security)
     if not isinstance(case, Case):
-        case = read_bundle_case(case) if is_bundle(case) else read_case(case)
+        case = read_any_case(case)
     if not isinstance(solution, Result):
         return check_solution(case, solution, security)
     if solution.schedule is None:

@@ -1,5 +1,6 @@
 """Writing files so that a full disk or a kill leaves the earlier version whole."""
 
+import gzip
 import os
 import shutil
 import tempfile
@@ -50,6 +51,13 @@ def replacing(path: PathLike) -> Iterator[Path]:
 def write_bytes(path: PathLike, content: bytes) -> None:
     with replacing(path) as scratch:
         scratch.write_bytes(content)
+
+
+def write_packed(path: PathLike, content: bytes, level: int = 6) -> None:
+    """Gzipped if the name ends in .gz, and without a date, so equal content gives equal files."""
+    if str(path).lower().endswith(".gz"):
+        content = gzip.compress(content, level, mtime=0)
+    write_bytes(path, content)
 
 
 def _is_stream(path: Path) -> bool:

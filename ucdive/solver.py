@@ -114,6 +114,7 @@ def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Res
     finally:
         crew.pool.close()
         network_of.cache_clear()
+    log.debug("SCIP branched %d times", crew.branchings)
     return _conclude(case, model, state, options, name)
 
 
@@ -121,10 +122,7 @@ def _predict(case: Case, options: Options, clock: Clock) -> Prediction:
     if options.model != "lp":
         from ucdive.predict.load import load_predictor
 
-        predictor = load_predictor(options.model)
-        if hasattr(predictor, "clock"):  # a slow predictor keeps to the time limit by it
-            predictor.clock = clock
-        prediction = predictor(case, options.security)
+        prediction = load_predictor(options.model)(case, options.security, clock)
         if prediction is not None:
             return prediction
     return without_learning(case, options.security)

@@ -179,10 +179,10 @@ def test_a_trained_diver_is_accurate_and_solves(backend, tmp_path):
 
 def test_a_slow_lp_leaves_the_solve_to_lp_and_ctrl_c_ends_it(monkeypatch, caplog):
     case = parse_case(random_document(0))
-    predict = load_predictor("mb-gcn")
-    predict.clock.interrupted = True
+    clock = Clock(60)
+    clock.interrupted = True
     with pytest.raises(OutOfTime):
-        predict(case, Security())
+        load_predictor("mb-gcn")(case, Security(), clock)
     monkeypatch.setattr(mbgcn, "_TIME_SHARE", 1e-12)  # of the solve's own clock, or it is endless
     result = ucdive.solve(case, model="mb-gcn", jobs=1)
     assert (result.model, result.status) == ("lp", "optimal")

@@ -46,3 +46,14 @@ def load_through_julia(path: PathLike, clock: "Clock") -> tuple["Case", "BundleM
 
     bundle = bundle_through_julia(path, clock)
     return bundle.case, BundleModel(bundle)
+
+
+def read_any_case(path: PathLike) -> "Case":
+    """The case of a case file or of a bundle."""
+    if is_bundle(path):
+        from ucdive.bundle.case import read_bundle_case
+
+        return read_bundle_case(path)
+    from ucdive.case.reader import read_case
+
+    return read_case(path)

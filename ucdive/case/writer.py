@@ -1,15 +1,13 @@
 """From a Case to UnitCommitment.jl's format 0.4."""
 
-import gzip
 import json
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ucdive.arrays import Floats
 from ucdive.case.records import Case
-from ucdive.files import PathLike, write_bytes
+from ucdive.files import PathLike, write_packed
 
 # Format 0.4 has no hard balance and no infinite entry in a series, so these stand in.
 _PROHIBITIVE_PENALTY = 1e6
@@ -36,10 +34,7 @@ def write_document(document: Entry, path: PathLike) -> None:
         return "{\n" + ",\n".join(lines) + "\n  }"
 
     parts = (f"  {dumps(name)}: {section(content)}" for name, content in document.items())
-    content = ("{\n" + ",\n".join(parts) + "\n}\n").encode()
-    if Path(path).suffix.lower() == ".gz":
-        content = gzip.compress(content, compresslevel=6, mtime=0)
-    write_bytes(path, content)
+    write_packed(path, ("{\n" + ",\n".join(parts) + "\n}\n").encode())
 
 
 def case_document(case: Case) -> Entry:

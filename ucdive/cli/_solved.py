@@ -9,12 +9,10 @@ if TYPE_CHECKING:
 
 
 def read_solved_case(path: str, after: str | None, after_hour: float | None) -> "Case":
-    from ucdive.bundle.case import read_bundle_case
-    from ucdive.bundle.solve import is_bundle
-    from ucdive.case.reader import read_case
+    from ucdive.bundle.solve import read_any_case
     from ucdive.solution.carry import carry_over
 
     if after is None and after_hour is not None:
         raise InputError("--after-hour needs --after")
-    case = read_bundle_case(path) if is_bundle(path) else read_case(path)
+    case = read_any_case(path)
     return case if after is None else carry_over(case, after, after_hour)

@@ -1,7 +1,6 @@
 """Making one case for each day of a load history."""
 
 import datetime as dt
-import gzip
 import logging
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -18,7 +17,7 @@ from ucdive.days.initial import with_initial_state
 from ucdive.days.load.history import History
 from ucdive.days.offers import vary_offers
 from ucdive.errors import InputError
-from ucdive.files import PathLike, write_bytes
+from ucdive.files import PathLike, write_packed
 
 log = logging.getLogger(__name__)
 
@@ -71,7 +70,7 @@ def generate(
         if strain := _strain(case):
             strained.setdefault(strain, []).append(date)
         text = orjson.dumps(case_document(case), option=orjson.OPT_SERIALIZE_NUMPY)
-        write_bytes(target / f"{date}.json.gz", gzip.compress(text, 2, mtime=0))
+        write_packed(target / f"{date}.json.gz", text, level=2)
         if count % 100 == 0:
             log.info("%d of %d days", count, len(chosen))
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ucdive.arrays import Floats, Ints
 from ucdive.case.records import Case, Security
+from ucdive.clock import Clock
 from ucdive.predict.file import ModelFile
 from ucdive.predict.offers import average_cost
 from ucdive.predict.prediction import LineLimits, Prediction
@@ -53,7 +54,7 @@ class NearestDays:
         self._fleets = model.array("fleet", days, 2 * units)
         self._limits = model.array("limits", None, 5).astype(np.int64)
 
-    def __call__(self, case: Case, security: Security) -> Prediction | None:
+    def __call__(self, case: Case, security: Security, _: Clock | None = None) -> Prediction | None:
         if grid_key(case) != self._grid or self._on.shape[1] != len(case.units):
             log.warning("%s holds days of another grid, so it is not used", self.model.source)
             return None

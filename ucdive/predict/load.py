@@ -1,11 +1,12 @@
 """From a model's name or file to a predictor."""
 
 import logging
-from collections.abc import Callable
 from pathlib import Path
 from pkgutil import resolve_name
+from typing import Protocol
 
 from ucdive.case.records import Case, Security
+from ucdive.clock import Clock
 from ucdive.errors import InputError
 from ucdive.files import PathLike
 from ucdive.predict.file import ModelFile, read_model
@@ -14,8 +15,13 @@ from ucdive.predict.scope import read_ranges
 
 log = logging.getLogger(__name__)
 
-# None means that the model does not suit the case. The predictor logs why.
-Predictor = Callable[[Case, Security], Prediction | None]
+
+class Predictor(Protocol):
+    def __call__(
+        self, case: Case, security: Security, clock: Clock | None = None, /
+    ) -> Prediction | None:
+        """None, with the reason logged, if the model does not suit. A slow one heeds the clock."""
+
 
 # A new kind of predictor is one entry here, and a bundled one is weights/<kind>.h5. Each class
 # takes a ModelFile, and is imported on demand so that a solve pays only for its own.
@@ -38,13 +44,13 @@ def load_predictor(name_or_path: PathLike) -> Predictor:
     return resolve_name(KINDS[model.kind])(model)
 
 
-def _where_it_pays(case: Case, security: Security) -> Prediction | None:
+def _where_it_pays(case: Case, security: Security, clock: Clock | None = None) -> Prediction | None:
     """The bundled PI-GCN, up to the size that it was trained on. Beyond that it measures slower."""
     model = load_model("pi-gcn")
     if len(case.buses) > read_ranges(model)["buses"][1]:
         log.info("the grid is larger than any the bundled network saw, so lp makes the guess")
         return None
-    return resolve_name(KINDS[model.kind])(model)(case, security)
+    return resolve_name(KINDS[model.kind])(model)(case, security, clock)
 
 
 def load_model(name_or_path: PathLike) -> ModelFile:

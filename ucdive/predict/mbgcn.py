@@ -34,19 +34,21 @@ def root_graph(case: Case, security: Security, clock: Clock) -> tuple[Root, Bipa
 class MbGcn:
     def __init__(self, model: ModelFile) -> None:
         self.model, self.network = model, Convolution(model)
-        self.clock = Clock(math.inf)  # a solve puts its own here, as the LP can take long
         self._temperature = model.setting("temperature", float)
         if not 0 < self._temperature < math.inf:
             raise model.error("its temperature is not a positive number")
 
-    def __call__(self, case: Case, security: Security) -> Prediction | None:
+    def __call__(
+        self, case: Case, security: Security, clock: Clock | None = None
+    ) -> Prediction | None:
         if not len(case.units):
             log.info("the case has no thermal units, so there is nothing to predict")
             return None
+        clock = clock or Clock(math.inf)
         try:
-            solved = root_graph(case, security, self.clock)
+            solved = root_graph(case, security, clock)
         except OutOfTime:
-            self.clock.check()
+            clock.check()
             log.warning("MB-GCN's LP takes over half the time limit, so the model is not used")
             return None
         if solved is None:

@@ -5,6 +5,7 @@ import logging
 import numpy as np
 
 from ucdive.case.records import Case, Security
+from ucdive.clock import Clock
 from ucdive.predict import features, paper, transfer
 from ucdive.predict.file import ModelFile
 from ucdive.predict.graph import Graph
@@ -46,7 +47,7 @@ class PiGcn:
             return paper.forward(layers, graph), None
         return transfer.forward(layers, graph, self.architecture == "transfer")
 
-    def __call__(self, case: Case, security: Security) -> Prediction | None:
+    def __call__(self, case: Case, security: Security, _: Clock | None = None) -> Prediction | None:
         if not len(case.units):
             log.info("the case has no thermal units, so there is nothing to predict")
             return None

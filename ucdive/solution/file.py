@@ -1,6 +1,5 @@
 """The solution file: UnitCommitment.jl 0.4's keys, prices, and a block of our own."""
 
-import gzip
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,7 +9,7 @@ import orjson
 from ucdive import __version__
 from ucdive.case.records import Case
 from ucdive.errors import InputError
-from ucdive.files import PathLike, write_bytes
+from ucdive.files import PathLike, write_packed
 from ucdive.solution.accounts import derive
 from ucdive.solution.layout import (
     BINDING,
@@ -39,10 +38,7 @@ def write_solution(result: Result, path: PathLike) -> None:
     """Write JSON with one series to a line, gzipped if the name ends in .gz."""
     if result.schedule is None:
         raise InputError(f"{path}: cannot write: there is no schedule ({result.status})")
-    content = _dump(solution_document(result), b"") + b"\n"
-    if str(path).lower().endswith(".gz"):
-        content = gzip.compress(content, compresslevel=1, mtime=0)
-    write_bytes(path, content)
+    write_packed(path, _dump(solution_document(result), b"") + b"\n", level=1)
 
 
 def read_schedule(case: Case, solution: Solution) -> Schedule:
