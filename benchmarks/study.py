@@ -1,8 +1,8 @@
 """Rerun the study of Qin and Yu: UCDIVE_DATA=... python benchmarks/study.py [STAGE]...
 
-The stages are labels, training, accuracy, branching, sizes, tables, figures and page, and all run
-by default. Each keeps what it has finished, so after an interruption the same command goes on.
-The default budgets are meant for about three hours on two cores.
+The stages are labels, training, accuracy, branching, rules, sizes, tables, figures and page, and
+all run by default. Each keeps what it has finished, so after an interruption the same command goes
+on. The default budgets take about three hours on two cores. rules and tables need a quiet machine.
 """
 
 import logging
@@ -13,7 +13,7 @@ from dataclasses import replace
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the ucdive command does
 
 import click
-from study_stages import branching, figures, labels, page, sizes, solves, training
+from study_stages import branching, figures, labels, page, rules, sizes, solves, training
 from study_stages.plan import Plan, full, smoke
 
 from ucdive.errors import InputError
@@ -24,6 +24,7 @@ STAGES = {
     "training": training.run,
     "accuracy": training.accuracy,
     "branching": branching.run,
+    "rules": rules.run,
     "sizes": sizes.run,
     "tables": solves.run,
     "figures": figures.run,
@@ -39,9 +40,10 @@ BUDGETS = {
     "samples": (COUNT, "Strong-branching decisions a day."),
     "sample_seconds": (SECONDS, "Limit for each day's decisions."),
     "branch_epochs": (COUNT, "Epochs of the brancher, of 100 steps each."),
-    "tree_seconds": (SECONDS, "Limit for each rule on a held-out sub-MIP."),
+    "tree_seconds": (SECONDS, "Limit for each rule on a held-out sub-MIP or day."),
     "test_days": (COUNT, "Days of Tables II to IV."),
     "seconds": (SECONDS, "Limit for each of their cells."),
+    "long_seconds": (SECONDS, "Limit for SCIP with each rule on the day of Figures 8 to 10."),
 }
 
 

@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from study_stages.plan import Plan
+from study_stages.solves import drawn
+from study_stages.timed_text import best_bound, by_date
 
-_EIGHTH = 7  # the paper draws its instance 8
 _METHODS = {
     8: ("SCIP", "MB-GCN", "PI-GCN", "kNN", "LP dive", "ucdive"),
     9: ("SCIP", "neural", "ucdive"),
@@ -20,10 +21,11 @@ def path(plan: Plan, number: int) -> Path:
 
 
 def run(plan: Plan) -> None:
-    drawn = {7: _curves(curves)} if (curves := plan.load("curves")) else {}
-    if solves := plan.load("solves"):
-        drawn |= {number: _progress(solves, number) for number in _METHODS}
-    for number, figure in drawn.items():
+    figures = {7: _curves(curves)} if (curves := plan.load("curves")) else {}
+    if days := by_date(plan.load("solves") | plan.load("long")):
+        date = drawn(list(days))
+        figures |= {number: _progress(date, days[date], number) for number in _METHODS}
+    for number, figure in figures.items():
         path(plan, number).parent.mkdir(exist_ok=True)
         figure.savefig(path(plan, number), dpi=90, metadata={"Software": None})
 
@@ -46,23 +48,20 @@ def _curves(curves: dict) -> Figure:
     return figure
 
 
-def _progress(solves: dict, number: int) -> Figure:
-    dates = sorted({key.split()[0] for key in solves})
-    date = dates[min(_EIGHTH, len(dates) - 1)]
-    figure = Figure((7, 3.4), layout="constrained")
+def _progress(date: str, day: dict, number: int) -> Figure:
+    """Both axes are logarithmic, as the methods lie orders of magnitude apart."""
+    figure = Figure((8, 3.4), layout="constrained")
     panel = figure.subplots()
     for name in _METHODS[number]:
-        if solve := solves.get(f"{date} {name}"):
+        if solve := day.get(name):
             seconds, cost, bound = np.array(solve["history"], float).reshape(-1, 3).T
-            values = 100 * (cost - bound) / cost if number == 9 else cost / 1000
+            values = 100 * (1 - bound / cost if number == 9 else cost / best_bound(day) - 1)
             held = np.append(values, values[-1] if len(values) else np.nan)
             label = name if np.isfinite(held).any() else f"{name} (none)"
-            panel.step([*seconds, solve["seconds"]], held, ".-", where="post", label=label)
-    panel.set(title=date, xlabel="seconds", ylabel="gap (%)" if number == 9 else "cost (k$)")
-    costs = [s["cost"] / 1000 for key, s in solves.items() if key.startswith(date) and s["cost"]]
-    if number == 9:
-        panel.set_yscale("symlog", linthresh=0.1)
-    elif costs:  # first schedules can cost many times the last
-        panel.set_ylim(0.998 * min(costs), 1.03 * np.median(costs))
-    panel.legend(fontsize="small")
+            style = "--" if name.startswith("neural") else "-"  # it often lies on its twin
+            times = [*seconds, solve["seconds"]]
+            panel.step(times, held, style, marker=".", where="post", label=label)
+    ylabel = "proven gap (%)" if number == 9 else "cost over the best bound (%)"
+    panel.set(title=date, xlabel="seconds", ylabel=ylabel, xscale="log", yscale="log")
+    figure.legend(loc="outside right upper", fontsize="small")
     return figure

@@ -1,12 +1,12 @@
 """Filling page.md with the stored results. What has not been run is said to be so."""
 
 import os
+import re
 from pathlib import Path
 from string import Template
 
-from study_stages import figures, tables
+from study_stages import figures, tables, timed_text
 from study_stages.plan import Plan
-from study_stages.solves import PUBLISHED
 from ucdive.files import write_bytes
 
 
@@ -15,8 +15,9 @@ def run(plan: Plan) -> None:
         "labels": ("labels", _labels),
         "accuracy": ("labels training accuracy", _accuracy),
         "agreement": ("branching", _agreement),
-        "trees": ("branching", _trees),
-        "solves": ("", _solves),
+        "trees": ("branching rules", _trees),
+        "whole": ("branching rules", tables.whole),
+        "solves": ("", timed_text.render),
         "sizes": ("sizes", tables.sizes),
     }
     text = {}
@@ -24,17 +25,12 @@ def run(plan: Plan) -> None:
         command = f"python benchmarks/study.py {stages}".strip()
         results = plan.load(name)
         text[name] = render(results) if results else f"**Not run.** `{command}` runs it."
-    if not plan.load("solves"):
-        printed = [[name, tables.paper_ratio(name)] for name in list(tables.PAPER_COSTS)[1:]]
-        text["solves"] += (
-            " So Figures 8 to 10 are not drawn, and the paper's claims on cost and gap are neither"
-            " confirmed nor refuted here. It reports these, and gaps of 1.75 to 3.93% after 600 s."
-            f"\n\n{tables.table(['method', '*mean cost against plain SCIP*'], printed)}"
-        )
+    long = plan.load("long")
+    text["long"] = timed_text.render_long(long, plan.load("solves")) if long else ""
     text["curves"] = _figures(plan, {7: "validation loss and accuracy"})
     text["progress"] = _figures(plan, {8: "cost", 9: "gap", 10: "cost with neural branching"})
     template = Template(Path(__file__).with_name("page.md").read_text(encoding="utf-8"))
-    write_bytes(plan.page, template.substitute(text).replace("\n\n\n\n", "\n\n").encode())
+    write_bytes(plan.page, re.sub(r"\n{3,}", "\n\n", template.substitute(text)).encode())
 
 
 def _figures(plan: Plan, captions: dict[int, str]) -> str:
@@ -107,23 +103,4 @@ def _trees(trees: dict) -> str:
         f"{tables.rules(trees)}\n\n{against('relpscost')}\n{against('pscost')}\n"
         f"- A decision costs {1000 * spent / sum(r['decisions'] for r in neural):.0f} ms, "
         f"which adds up to {spent / sum(run['seconds'] for run in neural):.0%} of its time."
-    )
-
-
-def _solves(solves: dict) -> str:
-    budgets = sorted({(s["limit"], s["cores"], s["machine"]) for s in solves.values()})
-    spent = " or ".join("{:g} s on {} cores ({})".format(*budget) for budget in budgets)
-    neural = [name for name, method in PUBLISHED.items() if method.neural]
-    others = [name for name in PUBLISHED if name not in neural]
-    return "\n\n".join(
-        [
-            f"Each solve had {spent}; the paper's had 600 s on a 32-core server.",
-            tables.summary(solves),
-            "### Table II: cost with diving (k$)",
-            tables.by_day(solves, "cost", [*others, "LP dive", "ucdive"], 1e-3, 0),
-            "### Table III: proven gap (%)",
-            tables.by_day(solves, "gap", ["SCIP", "neural", "LP dive", "ucdive"], 100, 3),
-            "### Table IV: cost with neural branching (k$)",
-            tables.by_day(solves, "cost", [*neural, "ucdive"], 1e-3, 0),
-        ]
     )

@@ -6,7 +6,7 @@ import os
 import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ucdive.case.records import Security
 from ucdive.files import write_bytes
@@ -14,6 +14,14 @@ from ucdive.files import write_bytes
 BENCHMARKS = Path(__file__).resolve().parents[1]
 SECURITY = Security(contingencies=False)
 VERSION = 1  # of every file under results/study/
+
+
+class Source(NamedTuple):
+    """A folder of days to sample branching decisions from."""
+
+    name: str
+    base: str
+    days: int
 
 
 @dataclass(frozen=True)
@@ -27,23 +35,25 @@ class Plan:
     label_gap: float = 0.001
     label_seconds: float = 20
     seeds: int = 1
-    graph_days: int = 300  # training days of MB-GCN; a third as many validate
+    graph_days: int = 133  # training days of MB-GCN; a third as many validate
     mb_epochs: int = 300
     pi_epochs: int = 3  # 0 leaves the paper's PI-GCN out
-    # Instance and days. Short days make small LPs, and strong branching solves many of those.
-    branching: tuple[tuple[str, int], ...] = (
-        ("pglib-uc/rts_gmlc/2020-01-27", 48),
-        ("or-lib/20_0_1_w", 24),
-        ("or-lib/50_0_2_w", 12),
-        ("matpower/case89pegase/2017-08-01", 24),
+    # Short days make small LPs, and strong branching solves many of those.
+    branching: tuple[Source, ...] = (
+        Source("rts_gmlc", "pglib-uc/rts_gmlc/2020-01-27", 84),
+        Source("rts_gmlc-july", "pglib-uc/rts_gmlc/2020-07-06", 36),
+        Source("20_0_1_w", "or-lib/20_0_1_w", 18),
+        Source("50_0_2_w", "or-lib/50_0_2_w", 12),
+        Source("case89pegase", "matpower/case89pegase/2017-08-01", 18),
     )
     branching_hours: int = 10
-    samples: int = 112  # a day at most; with 90 training days, the paper's 10,000
-    sample_seconds: float = 6  # for each day
-    branch_epochs: int = 60
+    samples: int = 200  # a day at most; few days reach it in the time
+    sample_seconds: float = 14  # for each day
+    branch_epochs: int = 150
     tree_seconds: float = 10  # for each held-out sub-MIP and rule
     test_days: int = 10
     seconds: float = 60  # for each cell of Tables II to IV
+    long_seconds: float = 600  # for SCIP with each branching rule, on the day of the figures
     grids: tuple[str, ...] = tuple(
         f"matpower/{name}/2017-08-01"
         for name in ("case1354pegase", "case1888rte", "case2383wp", "case3012wp")
@@ -57,6 +67,10 @@ class Plan:
     def folder(self) -> Path:
         return self.work / "days"
 
+    @property
+    def branching_folders(self) -> list[Path]:
+        return [self.work / "branching" / source.name for source in self.branching]
+
     def model(self, name: str, seed: int = 0) -> Path:
         """The name holds the budget, so that another budget trains another model."""
         budget = {
@@ -66,6 +80,11 @@ class Plan:
             "brancher": f"{self.samples}x{self.sample_seconds:g}x{self.branch_epochs}",
         }
         return self.work / "models" / f"{name}-{budget[name]}-gap{self.label_gap:g}-seed{seed}.h5"
+
+    def trained(self, name: str) -> Path:
+        if not (path := self.model(name)).exists():
+            sys.exit(f"{path} is missing; run the stages training and branching with these flags")
+        return path
 
     def load(self, name: str) -> dict[str, Any]:
         """What a stage has stored so far."""
@@ -113,12 +132,13 @@ def smoke(plan: Plan) -> Plan:
         days=12,
         mb_epochs=2,
         pi_epochs=2,
-        branching=(("pglib-uc/rts_gmlc/2020-01-27", 3),),
+        branching=(plan.branching[0]._replace(days=3),),
         samples=6,
         branch_epochs=1,
         tree_seconds=2,
         test_days=1,
         seconds=10,
+        long_seconds=15,
         grids=(base,),
         work=work,
         results=work / "results",

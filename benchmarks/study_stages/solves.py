@@ -1,18 +1,15 @@
 """The timed solves behind Tables II to IV and Figures 8 to 10. They need a quiet machine."""
 
-import logging
-import platform
-import sys
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-import ucdive
-from study_stages.plan import Plan, stamp
-from ucdive.days.folder import list_days
-from ucdive.options import Options
+from study_stages.plan import Plan
+from study_stages.timing import solve_once
+from ucdive.days.folder import Day, list_days
 
-log = logging.getLogger("ucdive.study")
+T = TypeVar("T")
 
 
 class Method(NamedTuple):
@@ -31,45 +28,35 @@ PUBLISHED = {
     "neural + PI-GCN": Method("pi-gcn", neural=True),
 }
 OURS = {"LP dive": {"model": "lp"}, "ucdive": {}}
+# A short cell ends before SCIP leaves its root, so these also get the paper's time on one day.
+LONG = ("SCIP", "neural")
 
 
 def run(plan: Plan) -> None:
     test = [day for day in list_days(plan.folder) if day.split == "test"]
     chosen = np.random.default_rng(0).permutation(len(test))[: plan.test_days]
-    cores = Options(jobs=plan.jobs).cores
-    methods = {name: _arguments(plan, method) for name, method in PUBLISHED.items()}
-    methods |= {name: (arguments, []) for name, arguments in OURS.items()}
-    for day in (test[at] for at in sorted(chosen)):
-        for name, (arguments, models) in methods.items():
-            key, setting = f"{day.date} {name}", {"limit": plan.seconds, "cores": cores}
-            setting |= {"models": models}
-            if setting.items() <= plan.load("solves").get(key, {}).items():
-                continue
-            log.info("solving %s", key)
-            result = ucdive.solve(
-                day.path, time_limit=plan.seconds, jobs=cores, contingencies=False, **arguments
-            )
-            outcome = {
-                "machine": platform.machine(),
-                "predictor": result.model,  # "lp" where the one asked for gave no prediction
-                "cost": result.objective,
-                "gap": result.gap,
-                "seconds": round(result.seconds, 2),
-                "history": [[x and round(x, 2) for x in point] for point in result.history],
-            }
-            plan.store("solves", key, setting | outcome)
+    days = [test[at] for at in sorted(chosen)]
+    methods = {name: _arguments(plan, method) for name, method in PUBLISHED.items()} | OURS
+
+    def solve(file: str, day: Day, name: str, seconds: float) -> None:
+        key = f"{day.date} {name}"
+        solve_once(plan, file, key, day.path, seconds, contingencies=False, **methods[name])
+
+    for day in days:
+        for name in methods:
+            solve("solves", day, name, plan.seconds)
+    for name in LONG if plan.long_seconds > plan.seconds else ():
+        solve("long", drawn(days), name, plan.long_seconds)
 
 
-def _arguments(plan: Plan, method: Method) -> tuple[dict, list[str]]:
-    """The arguments of `ucdive.solve`, and the stamps of the models among them."""
-    files = {}
+def drawn(days: Sequence[T]) -> T:
+    """The day of Figures 8 to 10. The paper draws its instance 8."""
+    return days[min(7, len(days) - 1)]
+
+
+def _arguments(plan: Plan, method: Method) -> dict:
+    search = {"model": "none"}
     if method.diver != "none":
-        files["model"] = plan.model(method.diver)
-    if method.neural:
-        files["branching"] = plan.model("brancher")
-    for path in files.values():
-        if not path.exists():
-            sys.exit(f"{path} is missing; run the stages training and branching with these flags")
-    search = {"model": "none"} if method.diver == "none" else {"search": "paper"}
-    arguments = {"formulation": "state-transition", "solver": "scip"} | search | files
-    return arguments, [stamp(path) for path in files.values()]
+        search = {"model": plan.trained(method.diver), "search": "paper"}
+    rule = {"branching": plan.trained("brancher")} if method.neural else {}
+    return {"formulation": "state-transition", "solver": "scip"} | search | rule

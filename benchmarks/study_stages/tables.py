@@ -4,19 +4,9 @@ import math
 from collections.abc import Iterable
 from statistics import fmean, geometric_mean
 
-from study_stages.branching import RULES
-from study_stages.solves import OURS, PUBLISHED
+from study_stages.rules import GAP, RULES
 
 PAPER_BANDS = {"MB-GCN": (4582, 4431, 4253, 4117, 3554), "PI-GCN": (4846, 4708, 4533, 4349, 3692)}
-PAPER_COSTS = {  # k$, from its Tables II and IV
-    "SCIP": (19991, 24245, 24328, 23766, 23727, 24338, 24302, 20302, 24068, 17505),
-    "MB-GCN": (20014, 24186, 24280, 23777, 23648, 24281, 24236, 20240, 24008, 17533),
-    "PI-GCN": (19919, 24112, 24218, 23717, 23578, 24176, 24175, 20180, 23936, 17479),
-    "neural": (19916, 24147, 24153, 23610, 23540, 24251, 24209, 20194, 23972, 17437),
-    "neural + MB-GCN": (19938, 24088, 24105, 23621, 23462, 24194, 24143, 20131, 23913, 17464),
-    "neural + PI-GCN": (19844, 24015, 24043, 23561, 23393, 24090, 24082, 20072, 23841, 17410),
-}
-PAPER_GAPS = {"SCIP": "2.16 to 3.93", "neural": "1.75 to 3.54"}
 PAPER_SIZES = {  # MB-GCN's nodes, edges and GB, and PI-GCN's GB
     1354: (137_621, 7_452_282, 7.04, 0.36),
     1888: (155_303, 13_030_995, 12.36, 0.57),
@@ -52,49 +42,6 @@ def accuracy(results: dict) -> str:
     rows += [[f"*the paper's {name}*", 1000, *bands, ""] for name, bands in PAPER_BANDS.items()]
     bands = ("≥ 80%", "≥ 85%", "≥ 90%", "≥ 95%", "100%")
     return table(["guess", "of our days, trained on", *bands, "wrong"], rows)
-
-
-def paper_ratio(name: str) -> str:
-    if name not in PAPER_COSTS:
-        return ""
-    pairs = zip(PAPER_COSTS[name], PAPER_COSTS["SCIP"], strict=True)
-    return f"{100 * fmean(cost / plain - 1 for cost, plain in pairs):+.2f}%"
-
-
-def by_day(solves: dict, field: str, names: list[str], factor: float, digits: int) -> str:
-    def cell(date: str, name: str) -> str:
-        if (solve := solves.get(f"{date} {name}")) is None:
-            return "not run"
-        return "none" if solve[field] is None else f"{factor * solve[field]:,.{digits}f}"
-
-    dates = sorted({key.split()[0] for key in solves})
-    rows = [[date, *(cell(date, name) for name in names)] for date in dates]
-    if field == "gap":
-        rows.append(["*the paper*", *(PAPER_GAPS.get(name, "") for name in names)])
-    return table(["day", *names], rows)
-
-
-def summary(solves: dict) -> str:
-    rows = []
-    for name in (*PUBLISHED, *OURS):
-        runs = {key[:10]: solve for key, solve in solves.items() if key[11:] == name}
-        found = {date: run for date, run in runs.items() if run["cost"] is not None}
-        plain = {date: solves.get(f"{date} SCIP", {}).get("cost") for date in found}
-        ratios = [found[date]["cost"] / cost - 1 for date, cost in plain.items() if cost]
-        proven = sum(run["gap"] is not None and run["gap"] <= 0.001 for run in runs.values())
-        unused = sum(run["predictor"] == "lp" for run in runs.values()) * (name != "LP dive")
-        rows.append(
-            [
-                name + (f" (no prediction on {unused})" if unused else ""),
-                f"{len(found)} of {len(runs)}",
-                proven,
-                f"{fmean(run['seconds'] for run in runs.values()):.1f}" if runs else "",
-                f"{100 * fmean(ratios):+.2f}% ({len(ratios)} days)" if ratios else "",
-                paper_ratio(name),
-            ]
-        )
-    header = ["method", "schedules", "proven to 0.1%", "mean seconds", "cost against SCIP"]
-    return table([*header, "*in the paper*"], rows)
 
 
 def agreement(results: dict) -> str:
@@ -136,6 +83,22 @@ def rules(trees: dict) -> str:
     ]
     header = ["rule", "solved", f"nodes, on the {len(common)} that all solve", "processor seconds"]
     return table([*header, f"gap left, on {len(gapped)} others"], rows)
+
+
+def whole(solves: dict) -> str:
+    commands = {
+        "default": "the default",
+        "scip": "`--solver scip`",
+        "neural": "`--branching neural`",
+    }
+    rows = []
+    for name, text in commands.items():
+        runs = [run for key, run in solves.items() if key.endswith(f" {name}")]
+        proven = sum(run["gap"] is not None and run["gap"] <= GAP for run in runs)
+        seconds = geometric_mean(run["seconds"] for run in runs) if runs else math.nan
+        branched = sum(run["branchings"] > 0 for run in runs)
+        rows.append([text, f"{proven} of {len(runs)}", f"{seconds:.2f}", branched])
+    return table(["`ucdive solve` with", "proven to 0.1%", "seconds", "days SCIP branched"], rows)
 
 
 def sizes(results: dict) -> str:

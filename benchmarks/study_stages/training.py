@@ -1,13 +1,13 @@
 """Training the divers, with the curves of Figure 7, and scoring them for Table I."""
 
-import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import asdict
 
 import numpy as np
 
 from study_stages.plan import SECURITY, Plan, stamp
+from study_stages.timing import overhearing
 from ucdive.bipartite.graph import COLUMN_FEATURES
 from ucdive.days.generate import spread_evenly
 from ucdive.predict.baseline import without_learning
@@ -38,33 +38,23 @@ def run(plan: Plan) -> None:
         train_knn([plan.folder], plan.model("knn"))
     for seed in range(plan.seeds):
         if not (path := plan.model("mb-gcn", seed)).exists():
-            with _curve(plan, f"MB-GCN {seed}", DIVING.epoch_size):
+            with _curve(plan, f"MB-GCN {seed}", DIVING.epoch_size, "convolution_fit"):
                 train_on_days(*graph_days(plan), path, plan.mb_epochs, seed)
         if plan.pi_epochs and not (path := plan.model("pi-gcn", seed)).exists():
-            with _curve(plan, f"PI-GCN {seed}", plan.load("labels")["summary"]["days"][0]):
+            with _curve(plan, f"PI-GCN {seed}", plan.load("labels")["summary"]["days"][0], "fit"):
                 train_pi_gcn([plan.folder], path, plan.pi_epochs, "paper", seed=seed)
 
 
-@contextmanager
-def _curve(plan: Plan, name: str, epoch_size: int) -> Iterator[None]:
+def _curve(plan: Plan, name: str, epoch_size: int, logger: str) -> AbstractContextManager[None]:
     """Keep what the training loop logs of each epoch. A resumed run goes on with its curve."""
     points = plan.load("curves").get(name, {}).get("points", [])
 
-    def keep(record: logging.LogRecord) -> bool:
-        if "validation loss" in str(record.msg):
-            heading, loss, accuracy = record.args
-            epoch = int(heading.removeprefix("epoch ").partition("/")[0])
-            points[epoch - 1 :] = [[round(float(loss), 5), round(float(accuracy), 3)]]
-            plan.store("curves", name, {"epoch_size": epoch_size, "points": points})
-        return False
+    def keep(heading: str, loss: float, accuracy: float) -> None:
+        epoch = int(heading.removeprefix("epoch ").partition("/")[0])
+        points[epoch - 1 :] = [[round(float(loss), 5), round(float(accuracy), 3)]]
+        plan.store("curves", name, {"epoch_size": epoch_size, "points": points})
 
-    listener = logging.Handler()
-    listener.addFilter(keep)
-    logging.getLogger("ucdive.train").addHandler(listener)
-    try:
-        yield
-    finally:
-        logging.getLogger("ucdive.train").removeHandler(listener)
+    return overhearing(f"ucdive.train.{logger}", "validation loss", keep)
 
 
 def accuracy(plan: Plan) -> None:

@@ -26,7 +26,7 @@ def test_the_page_shows_the_stored_results(stage, monkeypatch):
 def test_a_page_without_results_says_that_nothing_was_run(stage, tmp_path):
     plan = stage("plan").Plan(results=tmp_path, page=tmp_path / "study.md")
     stage("page").run(plan)
-    assert plan.page.read_text("utf-8").count("**Not run.**") == 6
+    assert plan.page.read_text("utf-8").count("**Not run.**") == 7
 
 
 def test_stored_labels_are_not_solved_again(stage, data, tmp_path):

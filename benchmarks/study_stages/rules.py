@@ -1,0 +1,72 @@
+"""Branching rules on held-out days: in sub-MIPs, and in whole solves. It needs a quiet machine."""
+
+import itertools
+import logging
+import math
+import sys
+import time
+
+import numpy as np
+
+from study_stages.plan import Plan, stamp
+from study_stages.timing import solve_once
+from ucdive.branching.rule import include_rule
+from ucdive.case.reader import read_case
+from ucdive.case.records import Security
+from ucdive.clock import Clock
+from ucdive.days.folder import Day, list_days
+from ucdive.model.mip import Mip
+from ucdive.train.trees import sub_mips, tree_model
+
+log = logging.getLogger("ucdive.study")
+
+RULES = ("relpscost", "pscost", "neural")
+GAP = 0.001
+
+
+def run(plan: Plan) -> None:
+    # These decide the default. A learned rule also moves the MIPs from HiGHS to SCIP.
+    commands = {
+        "default": {},
+        "scip": {"solver": "scip"},
+        "neural": {"branching": plan.trained("brancher")},
+    }
+    for folder in plan.branching_folders:
+        for day in (day for day in list_days(folder) if day.split == "test"):
+            _trees(plan, day, f"{folder.name} {day.date}")
+            for name, arguments in commands.items():
+                key = f"{folder.name} {day.date} {name}"
+                solve_once(plan, "whole", key, day.path, plan.tree_seconds, **arguments)
+
+
+def _trees(plan: Plan, day: Day, name: str) -> None:
+    setting = {"limit": plan.tree_seconds, "model": stamp(plan.model("brancher"))}
+    rng = np.random.default_rng(day.date.toordinal())
+    trees = sub_mips(read_case(day.path), Security(), Clock(math.inf), rng)
+    for formulation, mip in itertools.islice(trees, 2):
+        key = f"{name} {formulation}"
+        if not setting.items() <= plan.load("trees").get(key, {}).items():
+            runs = {rule: _grow(plan, mip, rule) for rule in RULES}
+            plan.store("trees", key, setting | runs)
+            log.info("%s: nodes %s", key, {rule: runs[rule]["nodes"] for rule in RULES})
+
+
+def _grow(plan: Plan, mip: Mip, name: str) -> dict:
+    model, rule = tree_model(mip, plan.tree_seconds), None
+    model.setParam("limits/gap", GAP)
+    failures: list[str] = []
+    if name == "neural":
+        rule = include_rule(model, plan.model("brancher"), failures.append)
+    else:
+        model.setParam(f"branching/{name}/priority", 10**6)
+    began = time.process_time()
+    model.optimizeNogil()
+    if failures:
+        sys.exit(failures[0])
+    return {
+        "solved": model.getStatus() != "timelimit",
+        "nodes": model.getNTotalNodes(),
+        "seconds": round(time.process_time() - began, 3),
+        "gap": round(model.getGap(), 6) if model.getNSols() else None,
+        **({"decisions": rule.decisions, "deciding": round(rule.seconds, 3)} if rule else {}),
+    }
