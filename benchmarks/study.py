@@ -41,6 +41,7 @@ BUDGETS = {
     "sample_seconds": (SECONDS, "Limit for each day's decisions."),
     "branch_epochs": (COUNT, "Epochs of the brancher, of 100 steps each."),
     "tree_seconds": (SECONDS, "Limit for each rule on a held-out sub-MIP or day."),
+    "case_seconds": (SECONDS, "Limit for each rule on a public case."),
     "test_days": (COUNT, "Days of Tables II to IV."),
     "seconds": (SECONDS, "Limit for each of their cells."),
     "long_seconds": (SECONDS, "Limit for SCIP with each rule on the day of Figures 8 to 10."),

@@ -17,6 +17,7 @@ def run(plan: Plan) -> None:
         "agreement": ("branching", _agreement),
         "trees": ("branching rules", _trees),
         "whole": ("branching rules", tables.whole),
+        "public": ("branching rules", tables.whole),
         "solves": ("", timed_text.render),
         "sizes": ("sizes", tables.sizes),
     }

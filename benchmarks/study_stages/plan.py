@@ -51,6 +51,15 @@ class Plan:
     sample_seconds: float = 14  # for each day
     branch_epochs: int = 150
     tree_seconds: float = 10  # for each held-out sub-MIP and rule
+    # Full-length public cases that gave the brancher no samples, and the limit for each solve.
+    cases: tuple[str, ...] = (
+        "matpower/case89pegase/2017-02-01",
+        "matpower/case1888rte/2017-08-01",
+        "matpower/case3375wp/2017-02-01",
+        "or-lib/200_0_3_w",
+        "tejada19/UC_168h_72g",
+    )
+    case_seconds: float = 30
     test_days: int = 10
     seconds: float = 60  # for each cell of Tables II to IV
     long_seconds: float = 600  # for SCIP with each branching rule, on the day of the figures
@@ -116,6 +125,7 @@ def full(plan: Plan) -> Plan:
         sample_seconds=120,
         branch_epochs=1000,
         tree_seconds=600,
+        case_seconds=600,
         seconds=600,
         work=plan.work.with_name("study-full"),
         results=plan.results.with_name("study-full"),
@@ -136,6 +146,7 @@ def smoke(plan: Plan) -> Plan:
         samples=6,
         branch_epochs=1,
         tree_seconds=2,
+        cases=(base,),
         test_days=1,
         seconds=10,
         long_seconds=15,

@@ -1,14 +1,15 @@
-"""Branching rules on held-out days: in sub-MIPs, and in whole solves. It needs a quiet machine."""
+"""Branching rules on held-out cases: in sub-MIPs, and in whole solves. It needs a quiet machine."""
 
 import itertools
 import logging
 import math
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
-from study_stages.plan import Plan, stamp
+from study_stages.plan import Plan, instance, stamp
 from study_stages.timing import solve_once
 from ucdive.branching.rule import include_rule
 from ucdive.case.reader import read_case
@@ -31,12 +32,17 @@ def run(plan: Plan) -> None:
         "scip": {"solver": "scip"},
         "neural": {"branching": plan.trained("brancher")},
     }
+
+    def solve(file: str, name: str, case: Path, seconds: float) -> None:
+        for command, arguments in commands.items():
+            solve_once(plan, file, f"{name} {command}", case, seconds, **arguments)
+
     for folder in plan.branching_folders:
         for day in (day for day in list_days(folder) if day.split == "test"):
             _trees(plan, day, f"{folder.name} {day.date}")
-            for name, arguments in commands.items():
-                key = f"{folder.name} {day.date} {name}"
-                solve_once(plan, "whole", key, day.path, plan.tree_seconds, **arguments)
+            solve("whole", f"{folder.name} {day.date}", day.path, plan.tree_seconds)
+    for name in plan.cases:
+        solve("public", name, instance(name), plan.case_seconds)
 
 
 def _trees(plan: Plan, day: Day, name: str) -> None:

@@ -86,19 +86,17 @@ def rules(trees: dict) -> str:
 
 
 def whole(solves: dict) -> str:
-    commands = {
-        "default": "the default",
-        "scip": "`--solver scip`",
-        "neural": "`--branching neural`",
-    }
+    commands = {"default": "no flag", "scip": "`--solver scip`", "neural": "`--branching neural`"}
     rows = []
     for name, text in commands.items():
-        runs = [run for key, run in solves.items() if key.endswith(f" {name}")]
-        proven = sum(run["gap"] is not None and run["gap"] <= GAP for run in runs)
-        seconds = geometric_mean(run["seconds"] for run in runs) if runs else math.nan
-        branched = sum(run["branchings"] > 0 for run in runs)
-        rows.append([text, f"{proven} of {len(runs)}", f"{seconds:.2f}", branched])
-    return table(["`ucdive solve` with", "proven to 0.1%", "seconds", "days SCIP branched"], rows)
+        if runs := [run for key, run in solves.items() if key.endswith(f" {name}")]:
+            proven = sum(run["gap"] is not None and run["gap"] <= GAP for run in runs)
+            seconds = geometric_mean(run["seconds"] for run in runs)
+            branched = sum(run["branchings"] > 0 for run in runs)
+            rows.append([text, f"{proven} of {len(runs)}", f"{seconds:.2f}", branched])
+    limit = next(iter(solves.values()))["limit"]
+    header = [f"proven to 0.1% in {limit:g} s", "seconds", "cases in which SCIP branched"]
+    return table(["`ucdive solve` with", *header], rows)
 
 
 def sizes(results: dict) -> str:

@@ -72,7 +72,9 @@ def _cell(run: dict | None, field: str) -> str:
         return "not run"
     if run[field] is None:
         return "none"
-    return f"{run[field] / 1000:,.0f}" if field == "cost" else f"{100 * run[field]:.3f}"
+    if field == "gap":
+        return f"{100 * run[field]:.3f}" if run[field] <= 1 else "over 100"
+    return f"{run[field] / 1000:,.0f}"
 
 
 def _each_day(days: Days, field: str, names: list[str]) -> str:
@@ -116,7 +118,12 @@ def _summary(days: Days) -> str:
                 f"*{fmean(a / b - 1 for a, b in printed):+.2%}*" if name in PAPER_COSTS else "",
             ]
         )
-    counts = ["days with a schedule", "within 1%", "proven to 0.1%", "SCIP branched"]
+    counts = [
+        "days with a schedule",
+        "within 1% of the bound (median time)",
+        "proven to 0.1%",
+        "days SCIP branched",
+    ]
     means = ["mean seconds", "mean cost against SCIP", "*in the paper*"]
     return table(["method", *counts, "median cost over the bound", *means], rows)
 
@@ -125,12 +132,15 @@ def _claims(days: Days) -> str:
     def row(claim: str, name: str, rivals: tuple[str, ...], field: str, printed: str) -> list:
         better = worse = count = 0
         for day in days.values():
-            if {name, *rivals} <= day.keys():
+            # Two runs that never branch are the same run, but for the machine's speed.
+            if {name, *rivals} <= day.keys() and (field == "cost" or day[name]["branchings"]):
                 own, *others = (day[n][field] or math.inf for n in (name, *rivals))
                 margin = TIE * (best_bound(day) if field == "cost" else 1)
                 count += 1
                 better += own < min(others) - margin
                 worse += own > min(others) + margin
+        if not count:
+            return [claim, "not tested", "", "", printed]
         return [claim, better, count - better - worse, worse, printed]
 
     published = tuple(name for name in PAPER_COSTS if name != "neural + PI-GCN")
