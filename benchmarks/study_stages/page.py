@@ -26,8 +26,7 @@ def run(plan: Plan) -> None:
         command = f"python benchmarks/study.py {stages}".strip()
         results = plan.load(name)
         text[name] = render(results) if results else f"**Not run.** `{command}` runs it."
-    long = plan.load("long")
-    text["long"] = timed_text.render_long(long, plan.load("solves")) if long else ""
+    text["long"] = timed_text.render_long(plan.load("long"), plan.load("solves"))
     text["curves"] = _figures(plan, {7: "validation loss and accuracy"})
     text["progress"] = _figures(plan, {8: "cost", 9: "gap", 10: "cost with neural branching"})
     template = Template(Path(__file__).with_name("page.md").read_text(encoding="utf-8"))

@@ -54,8 +54,11 @@ def render(solves: dict) -> str:
 
 
 def render_long(long: dict, solves: dict) -> str:
-    ((date, runs),) = by_date(long).items()
-    short = by_date(solves)[date]
+    short = by_date(solves)
+    return "\n\n".join(_long(date, day, short.get(date, {})) for date, day in by_date(long).items())
+
+
+def _long(date: str, runs: dict, short: dict) -> str:
     rows = [
         [name, _cell(run, "cost"), _cell(run, "gap"), run["branchings"], f"{run['seconds']:.1f}"]
         for name in (*LONG, "ucdive")
