@@ -2,16 +2,12 @@ import datetime as dt
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 
 from ucdive.case.reader import parse_case
-from ucdive.cli import main
 from ucdive.days.collect import collect
 from ucdive.days.generate import Variation, generate
 from ucdive.days.load.history import History
-from ucdive.errors import InputError
 from ucdive.options import Options
-from ucdive.train.backend import require_backend
 
 
 def ring_document(units=6):
@@ -59,19 +55,6 @@ def days(tmp_path_factory):
     generate(parse_case(ring_document()), history, folder, Variation(0.03), scale=1, hours=6)
     assert collect(folder, Options(model="lp"), jobs=1) == []
     return folder
-
-
-@pytest.fixture(scope="session")
-def backend():
-    try:
-        require_backend()
-    except InputError:
-        pytest.skip("needs the [train] extra")
-
-
-@pytest.fixture(scope="session")
-def cli():
-    return lambda *words: CliRunner().invoke(main, [str(word) for word in words])
 
 
 @pytest.fixture(scope="session")

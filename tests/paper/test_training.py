@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cases import random_document
-from click.testing import CliRunner
 
 import ucdive
 from ucdive.bipartite.graph import VERSION
@@ -16,7 +15,6 @@ from ucdive.branching.expert import Recorder
 from ucdive.branching.rule import require_brancher
 from ucdive.case.reader import parse_case
 from ucdive.case.records import Security
-from ucdive.cli import main
 from ucdive.clock import Clock, OutOfTime
 from ucdive.days.folder import list_days
 from ucdive.errors import InputError
@@ -24,16 +22,11 @@ from ucdive.predict import mbgcn
 from ucdive.predict.convolution import Convolution
 from ucdive.predict.file import ModelFile, read_model, write_model
 from ucdive.predict.load import load_predictor
-from ucdive.train.backend import require_backend
 from ucdive.train.data import solved_days
 from ucdive.train.decisions import read_decisions
 from ucdive.train.graph_files import Graphs, read_graphs, write_graphs
 from ucdive.train.recipes import BRANCHING, Example
 from ucdive.train.trees import tree_model
-
-
-def cli(*words):
-    return CliRunner().invoke(main, [str(word) for word in words])
 
 
 def write_days(folder, count, **size):
@@ -44,15 +37,7 @@ def write_days(folder, count, **size):
 
 
 @pytest.fixture(scope="module")
-def backend():
-    try:
-        require_backend()
-    except InputError:
-        pytest.skip("needs the [train] extra")
-
-
-@pytest.fixture(scope="module")
-def sampled(tmp_path_factory):
+def sampled(cli, tmp_path_factory):
     folder = write_days(tmp_path_factory.mktemp("trees"), 3, units=10, periods=8)
     result = cli("collect", folder, "--branching", "--samples", 6, "--jobs", 1)
     assert result.exit_code == 0, result.output
@@ -142,12 +127,12 @@ def test_samples_come_back_as_written_unless_their_day_changes(decisions, tmp_pa
         read_graphs(day, "branching")
 
 
-def test_collecting_resumes(sampled):
+def test_collecting_resumes(cli, sampled):
     assert 0 < len(read_decisions([sampled], "train")) <= 6
     assert "0 of 3 days" in cli("collect", sampled, "--branching", "--samples", 6).output
 
 
-def test_a_bad_day_fails_alone_and_flags_are_checked(tmp_path):
+def test_a_bad_day_fails_alone_and_flags_are_checked(cli, tmp_path):
     (write_days(tmp_path, 1) / "2020-01-02.json").write_text("{")
     result = cli("collect", tmp_path, "--branching", "--jobs", 1)
     assert result.exit_code == 1 and "2020-01-02.json" in result.output
@@ -156,7 +141,7 @@ def test_a_bad_day_fails_alone_and_flags_are_checked(tmp_path):
     assert cli("collect", tmp_path, "--branching", "--gap", 0.1).exit_code == 2
 
 
-def test_train_writes_a_brancher_or_says_what_to_collect(backend, sampled, tmp_path):
+def test_train_writes_a_brancher_or_says_what_to_collect(backend, cli, sampled, tmp_path):
     path = tmp_path / "b.h5"
     result = cli("train", write_days(tmp_path, 3), "--model", "brancher", "-o", path)
     assert result.exit_code == 2 and "--branching" in result.output
@@ -165,7 +150,7 @@ def test_train_writes_a_brancher_or_says_what_to_collect(backend, sampled, tmp_p
     assert require_brancher(path)(graph).shape == graph.targets.shape
 
 
-def test_a_trained_diver_is_accurate_and_solves(backend, tmp_path):
+def test_a_trained_diver_is_accurate_and_solves(backend, cli, tmp_path):
     folder, path = write_days(tmp_path, 12, units=4), tmp_path / "mb.h5"
     cli("collect", folder, "--jobs", 1)
     assert cli("train", folder, "--model", "mb-gcn", "--epochs", 12, "-o", path).exit_code == 0
