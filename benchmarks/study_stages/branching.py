@@ -2,7 +2,6 @@
 
 import sys
 import zlib
-from pathlib import Path
 
 import numpy as np
 
@@ -18,24 +17,23 @@ from ucdive.train.decisions import collect_decisions, read_decisions
 
 
 def run(plan: Plan) -> None:
-    folders, model = sample(plan), plan.model("brancher")
-    if not model.exists():
-        train_brancher(folders, model, plan.branch_epochs)
-    if plan.load("agreement").get("all", {}).get("model") != stamp(model):
-        _agreements(plan, folders)
+    _sample(plan)
+    if not (model := plan.model("brancher")).exists():
+        train_brancher(plan.branching_folders, model, plan.branch_epochs)
+    if not plan.holds("agreement", "all", {"model": stamp(model)}):
+        _agreements(plan)
 
 
-def sample(plan: Plan) -> list[Path]:
+def _sample(plan: Plan) -> None:
     for source, folder in zip(plan.branching, plan.branching_folders, strict=True):
         variation = Variation(offers=0.15, shares=0.05, seed=zlib.crc32(folder.name.encode()))
         make_days(source.base, folder, source.days, plan.branching_hours, variation)
         options = Options(time_limit=plan.sample_seconds, jobs=plan.jobs)
         if collect_decisions(folder, plan.samples, options):
             sys.exit(f"{folder}: some days could not be sampled")
-    return plan.branching_folders
 
 
-def _agreements(plan: Plan, folders: list[Path]) -> None:
+def _agreements(plan: Plan) -> None:
     network, rng = require_brancher(plan.model("brancher")), np.random.default_rng(0)
 
     def fractionality(decision: Decision) -> np.ndarray:
@@ -47,10 +45,15 @@ def _agreements(plan: Plan, folders: list[Path]) -> None:
         "most fractional": fractionality,
         "random": lambda decision: rng.random(len(decision.scores)),
     }
-    for name, chosen in {**{folder.name: [folder] for folder in folders}, "all": folders}.items():
-        if test := read_decisions(chosen, "test"):
+    folders = plan.branching_folders
+    trained_on = {folder.name: len(read_decisions([folder], "train")) for folder in folders}
+    tests = {folder.name: read_decisions([folder], "test") for folder in folders}
+    trained_on["all"] = sum(trained_on.values())
+    tests["all"] = [decision for test in tests.values() for decision in test]
+    for name, test in tests.items():
+        if test:
             row = {
-                "train": len(read_decisions(chosen, "train")),
+                "train": trained_on[name],
                 "test": len(test),
                 "candidates": float(np.mean([len(decision.scores) for decision in test])),
                 "budget": [plan.sample_seconds, plan.branching_hours],

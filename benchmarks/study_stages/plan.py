@@ -103,6 +103,10 @@ class Plan:
             sys.exit(f"{path} is newer than this script")
         return stored["results"]
 
+    def holds(self, name: str, key: str, setting: dict[str, Any]) -> bool:
+        """Whether this result is stored, and was made with this setting."""
+        return setting.items() <= self.load(name).get(key, {}).items()
+
     def store(self, name: str, key: str, value: Any) -> None:
         """Add one result, on one line of the stage's file."""
         results = self.load(name) | {key: value}

@@ -51,7 +51,7 @@ def _trees(plan: Plan, day: Day, name: str) -> None:
     trees = sub_mips(read_case(day.path), Security(), Clock(math.inf), rng)
     for formulation, mip in itertools.islice(trees, 2):
         key = f"{name} {formulation}"
-        if not setting.items() <= plan.load("trees").get(key, {}).items():
+        if not plan.holds("trees", key, setting):
             runs = {rule: _grow(plan, mip, rule) for rule in RULES}
             plan.store("trees", key, setting | runs)
             log.info("%s: nodes %s", key, {rule: runs[rule]["nodes"] for rule in RULES})

@@ -85,15 +85,18 @@ def rules(trees: dict) -> str:
     return table([*header, f"gap left, on {len(gapped)} others"], rows)
 
 
+def proven(solve: dict) -> bool:
+    return solve["gap"] is not None and solve["gap"] <= GAP
+
+
 def whole(solves: dict) -> str:
     commands = {"default": "no flag", "scip": "`--solver scip`", "neural": "`--branching neural`"}
     rows = []
     for name, text in commands.items():
         if runs := [run for key, run in solves.items() if key.endswith(f" {name}")]:
-            proven = sum(run["gap"] is not None and run["gap"] <= GAP for run in runs)
             seconds = geometric_mean(run["seconds"] for run in runs)
-            branched = sum(run["branchings"] > 0 for run in runs)
-            rows.append([text, f"{proven} of {len(runs)}", f"{seconds:.2f}", branched])
+            grown = sum(run["branchings"] > 0 for run in runs)
+            rows.append([text, f"{sum(map(proven, runs))} of {len(runs)}", f"{seconds:.2f}", grown])
     limit = next(iter(solves.values()))["limit"]
     header = [f"proven to 0.1% in {limit:g} s", "seconds", "cases in which SCIP branched"]
     return table(["`ucdive solve` with", *header], rows)

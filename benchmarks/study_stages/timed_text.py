@@ -4,7 +4,7 @@ import math
 from statistics import fmean, median
 
 from study_stages.solves import LONG, OURS, PUBLISHED
-from study_stages.tables import table
+from study_stages.tables import proven, table
 
 PAPER_COSTS = {  # k$, from its Tables II and IV
     "SCIP": (19991, 24245, 24328, 23766, 23727, 24338, 24302, 20302, 24068, 17505),
@@ -59,10 +59,11 @@ def render_long(long: dict, solves: dict) -> str:
 
 
 def _long(date: str, runs: dict, short: dict) -> str:
+    shown = {name: runs.get(name) for name in LONG} | {"ucdive": short.get("ucdive")}
     rows = [
         [name, _cell(run, "cost"), _cell(run, "gap"), run["branchings"], f"{run['seconds']:.1f}"]
-        for name in (*LONG, "ucdive")
-        if (run := runs.get(name, short.get(name) if name in OURS else None))
+        for name, run in shown.items()
+        if run
     ]
     limit = next(iter(runs.values()))["limit"]
     return f"On {date}, SCIP also had {limit:g} s with each rule.\n\n" + table(
@@ -113,7 +114,7 @@ def _summary(days: Days) -> str:
                 name + (f" (no prediction on {unused})" if unused else ""),
                 sum(run["cost"] is not None for run, _ in runs),
                 f"{len(near)}, after {median(near):.1f} s" if near else 0,
-                sum(run["gap"] is not None and run["gap"] <= 0.001 for run, _ in runs),
+                sum(proven(run) for run, _ in runs),
                 sum(run["branchings"] > 0 for run, _ in runs),
                 f"{median(over):.2%}" if math.isfinite(median(over)) else "none",
                 f"{fmean(run['seconds'] for run, _ in runs):.1f}",

@@ -38,7 +38,7 @@ def solve_once(plan: Plan, file: str, key: str, case: Path, seconds: float, **ar
     cores = Options(jobs=plan.jobs).cores
     models = [stamp(value) for value in arguments.values() if isinstance(value, Path)]
     setting = {"limit": seconds, "cores": cores, "models": models}
-    if setting.items() <= plan.load(file).get(key, {}).items():
+    if plan.holds(file, key, setting):
         return
     log.info("solving %s", key)
     branchings: list[int] = []

@@ -64,7 +64,7 @@ def accuracy(plan: Plan) -> None:
 
     def add(name: str, guess: Callable[[Solved], np.ndarray], days: int, model: str = "") -> None:
         setting = {"days": days, "model": model, "label_gap": plan.label_gap}
-        if not setting.items() <= plan.load("accuracy").get(name, {}).items():
+        if not plan.holds("accuracy", name, setting):
             row = asdict(score(name, [guess(solved) for solved in test], labels))
             plan.store("accuracy", name, setting | row)
 

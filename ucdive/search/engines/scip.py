@@ -18,6 +18,11 @@ _ENDINGS: dict[str, Ending] = {
     "infeasible": "infeasible",
     "timelimit": "stopped",
 }
+_EVENTS = [
+    SCIP_EVENTTYPE.BESTSOLFOUND,
+    SCIP_EVENTTYPE.DUALBOUNDIMPROVED,
+    SCIP_EVENTTYPE.NODEBRANCHED,
+]
 
 
 def load(mip: Mip) -> tuple[Model, list[Variable]]:
@@ -81,8 +86,7 @@ def solve(job: Job, report: Callable[[Report], None]) -> Report:
             told = bound
             report(Report(bound=bound))
 
-    events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]
-    model.attachEventHandlerCallback(on_event, [*events, SCIP_EVENTTYPE.NODEBRANCHED])
+    model.attachEventHandlerCallback(on_event, _EVENTS)
     model.optimizeNogil()
     ending = _ENDINGS.get(model.getStatus(), "failed")
     if ending in ("failed", "infeasible"):
