@@ -11,15 +11,16 @@ import numpy as np
 from day_sets import DaySet, prepare, trained
 from train_bundled import EPOCHS, SETS
 
-from ucdive.days.folder import list_days
-from ucdive.days.labels import Label, read_label
-from ucdive.predict.baseline import without_learning
-from ucdive.predict.load import Predictor, load_predictor
-from ucdive.predict.prediction import Prediction
-from ucdive.train.data import Solved, solved_days
-from ucdive.train.evaluate import BANDS, score
-from ucdive.train.knn import train_knn
-from ucdive.train.pigcn import train_pi_gcn
+from ucdive.formats.folder import list_days
+from ucdive.learn.data.labels import Label, read_label
+from ucdive.learn.data.solved import Solved, solved_days
+from ucdive.learn.knn.training import train_knn
+from ucdive.learn.pigcn.training import train_pi_gcn
+from ucdive.learn.predictors import Predictor, load_predictor
+from ucdive.model.grid import Grid
+from ucdive.runs.evaluate import BANDS, score
+from ucdive.search.guess.baseline import without_learning
+from ucdive.search.guess.prediction import Prediction
 
 # Grids that no model here is trained on. All their days are test days.
 UNSEEN = (
@@ -44,7 +45,7 @@ def predict(days: list[Solved], guessers: dict[str, Predictor]) -> dict[str, lis
     for solved in days:
         case = solved.case()
         for name in filter(guessers.__contains__, GUESSES):
-            predictions[name].append(guessers[name](case, solved.label.security))
+            predictions[name].append(guessers[name](case, Grid(case, solved.label.security)))
     return predictions
 
 

@@ -15,15 +15,15 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from ucdive.case.reader import read_case
 from ucdive.case.records import Security
-from ucdive.days.collect import collect
-from ucdive.days.folder import digest, list_days
-from ucdive.days.generate import Variation, generate
-from ucdive.days.labels import Label, read_label, write_label
-from ucdive.days.load.history import read_history
-from ucdive.files import replacing
+from ucdive.files import digest, replacing
+from ucdive.formats.folder import list_days
+from ucdive.formats.load.history import read_history
+from ucdive.formats.unitcommitment.reader import read_case
+from ucdive.learn.data.generate import Variation, generate
+from ucdive.learn.data.labels import Label, read_label, write_label
 from ucdive.options import Options
+from ucdive.runs.collect import collect
 
 log = logging.getLogger("ucdive.benchmarks")
 

@@ -20,11 +20,11 @@ from day_sets import WORK, instance, prepare, trained
 from measure import hardware
 from train_bundled import SETS
 
-from ucdive.days.folder import list_days
-from ucdive.days.generate import spread_evenly
 from ucdive.files import write_bytes
-from ucdive.train.knn import train_knn
-from ucdive.train.pigcn import train_pi_gcn
+from ucdive.formats.folder import list_days
+from ucdive.learn.data.generate import spread_evenly
+from ucdive.learn.knn.training import train_knn
+from ucdive.learn.pigcn.training import train_pi_gcn
 
 RUNS = WORK / "learning"
 NAMED = {days.name: days for days in SETS}

@@ -17,7 +17,7 @@ from study_stages import branching, figures, labels, page, rules, sizes, solves,
 from study_stages.plan import Plan, full, smoke
 
 from ucdive.errors import InputError
-from ucdive.predict.load import WEIGHTS
+from ucdive.learn.predictors import WEIGHTS
 
 STAGES = {
     "labels": labels.run,

@@ -9,8 +9,8 @@ import logging
 import click
 from day_sets import DaySet, prepare
 
-from ucdive.predict.load import WEIGHTS
-from ucdive.train.pigcn import train_pi_gcn
+from ucdive.learn.pigcn.training import train_pi_gcn
+from ucdive.learn.predictors import WEIGHTS
 
 EPOCHS = 10
 SETS = (

@@ -26,7 +26,7 @@ def data():
 @pytest.fixture(scope="session")
 def backend():
     from ucdive.errors import InputError
-    from ucdive.train.backend import require_backend
+    from ucdive.learn.backend import require_backend
 
     try:
         require_backend()

@@ -9,10 +9,11 @@ so line ac carries 40, 50, 70 and 60 MW, and all of a's injection when ab is out
 
 import numpy as np
 
-from ucdive.case.reader import parse_case
 from ucdive.case.records import Security
+from ucdive.formats.unitcommitment.reader import parse_case
 from ucdive.solution.file import read_schedule
-from ucdive.solution.result import Milestone, Result
+from ucdive.solution.record import Milestone
+from ucdive.solution.result import Result
 from ucdive.solution.schedule import BindingLimits, Prices
 
 # g1 700 + 700 + 1,200 + 1,200; g2 2 x 600 and a start at 250; w1 20; storage 10 + 8; d1 -200.

@@ -4,13 +4,13 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from ucdive.bundle.solve import is_bundle, read_any_case
-from ucdive.case.reader import read_case
 from ucdive.case.records import Case, Security
 from ucdive.check.verdict import Verdict
 from ucdive.clock import Clock
 from ucdive.errors import InputError
 from ucdive.files import PathLike
+from ucdive.formats.unitcommitment.reader import read_case
+from ucdive.julia.bundle.solve import is_bundle, read_any_case
 from ucdive.options import Options, require_cutoffs
 from ucdive.solution.result import Result
 from ucdive.solver import solve_case

@@ -1,6 +1,7 @@
 """Writing files so that a full disk or a kill leaves the earlier version whole."""
 
 import gzip
+import hashlib
 import os
 import shutil
 import tempfile
@@ -63,3 +64,25 @@ def write_packed(path: PathLike, content: bytes, level: int = 6) -> None:
 def _is_stream(path: Path) -> bool:
     """Devices and pipes such as /dev/null are written to, never replaced."""
     return path.is_char_device() or path.is_fifo()
+
+
+def make_folder(folder: PathLike) -> Path:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except FileExistsError as error:
+        raise InputError(f"{folder}: cannot make the folder: it is a file") from error
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from error
+    return Path(folder)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror}") from error
+
+
+def digest(content: bytes) -> str:
+    """What ties a label to the case file that it was solved from."""
+    return hashlib.sha256(content).hexdigest()

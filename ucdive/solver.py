@@ -14,25 +14,26 @@ from ucdive.check.validator import check_schedule
 from ucdive.check.verdict import Verdict
 from ucdive.clock import Clock, OutOfTime
 from ucdive.model.formulation import Formulation
+from ucdive.model.grid import Grid
 from ucdive.model.idling import keep_idle_units_on
-from ucdive.model.network import network_of
-from ucdive.model.outlets import narrow_outlets
 from ucdive.model.problem import Problem
 from ucdive.model.tight import build_tight
 from ucdive.options import Options
-from ucdive.predict.baseline import without_learning
-from ucdive.predict.prediction import Prediction
-from ucdive.search.algorithm1 import Hint
-from ucdive.search.crew import Crew
 from ucdive.search.driver import Search
-from ucdive.search.ledger import Ledger, allowance
-from ucdive.search.limits import Limits
-from ucdive.search.lp import Point
+from ucdive.search.guess.baseline import without_learning
+from ucdive.search.guess.outlets import narrow_outlets
+from ucdive.search.guess.prediction import Prediction
+from ucdive.search.incumbent import Incumbent, allowance
 from ucdive.search.paper import solve_as_published
 from ucdive.search.plain import solve_plainly
-from ucdive.search.prices import native_prices
+from ucdive.search.primal.algorithm1 import Hint
+from ucdive.search.relaxation.limits import Limits
+from ucdive.search.relaxation.lp import Point
+from ucdive.search.relaxation.market_prices import native_prices
 from ucdive.search.state import State
-from ucdive.solution.result import Result, Status
+from ucdive.search.workers.runner import SubMipRunner
+from ucdive.solution.record import Status
+from ucdive.solution.result import Result
 from ucdive.solution.schedule import Prices, Schedule
 
 log = logging.getLogger(__name__)
@@ -83,58 +84,58 @@ def solve_case(case: Case, options: Options, clock: Clock | None = None) -> Resu
 
 def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Result:
     if options.branching != "relpscost":
-        from ucdive.branching.rule import require_brancher
+        from ucdive.learn.mbgcn.branching.rule import require_brancher
 
         require_brancher(options.branching)
-    ledger = Ledger(clock, options.gap)
+    grid = Grid(case, options.security)
+    incumbent = Incumbent(clock, options.gap)
     clock.reserved = _time_to_finish(case, clock.limit)
-    state = State(model.problem, case.units, network_of(case, options.security), ledger)
-    crew = Crew(state, options.branching)
+    state = State(model.problem, case.units, grid, incumbent)
+    runner = SubMipRunner(state, options.branching)
     name = "none"  # until a predictor has answered
     try:
         clock.check()
         if options.model == "none":
-            solve_plainly(state, crew, options)
+            solve_plainly(state, runner, options)
         else:
-            prediction = _predict(case, options, clock)
+            prediction = _predict(case, grid, options, clock)
             name = prediction.name
             clock.check()
             hint = _hint(case, prediction, state)
             if options.search == "paper":
-                solve_as_published(state, crew, options, hint)
+                solve_as_published(state, runner, options, hint)
             else:
-                Search(case, state, crew, options, hint).run()
-        crew.pool.close()
-        if ledger.best and ledger.best.dispatch is None:
-            state.dispatch(ledger.best.x, crew.warm, "dispatch")
+                Search(case, state, runner, options, hint).run()
+        runner.pool.close()
+        if incumbent.best and incumbent.best.dispatch is None:
+            state.dispatch(incumbent.best.x, runner.warm, "dispatch")
     except OutOfTime:
         log.info("interrupted" if clock.interrupted else "the time limit is reached")
         with suppress(OutOfTime):
-            crew.salvage()
+            runner.salvage()
     finally:
-        crew.pool.close()
-        network_of.cache_clear()
-    log.debug("SCIP branched %d times", crew.branchings)
+        runner.pool.close()
+    log.debug("SCIP branched %d times", runner.branchings)
     return _conclude(case, model, state, options, name)
 
 
-def _predict(case: Case, options: Options, clock: Clock) -> Prediction:
+def _predict(case: Case, grid: Grid, options: Options, clock: Clock) -> Prediction:
     if options.model != "lp":
-        from ucdive.predict.load import load_predictor
+        from ucdive.learn.predictors import load_predictor
 
-        prediction = load_predictor(options.model)(case, options.security, clock)
+        prediction = load_predictor(options.model)(case, grid, clock)
         if prediction is not None:
             return prediction
-    return without_learning(case, options.security)
+    return without_learning(case, grid)
 
 
 def _hint(case: Case, prediction: Prediction, state: State) -> Hint:
     """Keep what the search can use. A predicted limit must be one that the case really has."""
-    keys, network = np.zeros((0, 4), int), state.limits.network
+    keys, grid = np.zeros((0, 4), int), state.limits.grid
     if (given := prediction.limits) is not None:
         keys = np.stack([given.line, given.outage, given.period, given.sign], axis=1).astype(int)
         line, outage, period, sign = keys.T
-        real = np.isin(line, network.monitored) & np.isin(outage, [-1, *network.outages])
+        real = np.isin(line, grid.monitored) & np.isin(outage, [-1, *grid.outages])
         keys = keys[real & (period >= 0) & (period < prediction.on.shape[1]) & (np.abs(sign) == 1)]
         keys = keys[np.isfinite(state.limits.caps(keys))]
     on = np.clip(np.nan_to_num(prediction.on, nan=0.5), 0, 1)
@@ -152,9 +153,9 @@ def _time_to_finish(case: Case, limit: float) -> float:
 
 
 def _conclude(case: Case, model: Model, state: State, options: Options, name: str) -> Result:
-    ledger, security = state.ledger, options.security
-    bound = ledger.bound if math.isfinite(ledger.bound) else None
-    for candidate in ledger.candidates:
+    incumbent, security = state.incumbent, options.security
+    bound = incumbent.bound if math.isfinite(incumbent.bound) else None
+    for candidate in incumbent.candidates:
         verdict = model.check(candidate.x, security)
         if not verdict.valid:
             log.warning("the validator rejected a schedule: %s", verdict.violations[0].message)
@@ -174,18 +175,18 @@ def _conclude(case: Case, model: Model, state: State, options: Options, name: st
         else:
             log.warning("there was no time to price this schedule, so it has no prices")
         status: Status = "optimal" if proven else "feasible"
-        seconds, history = state.clock.elapsed, tuple(ledger.history)
+        seconds, history = state.clock.elapsed, tuple(incumbent.history)
         schedule = model.schedule(candidate.x)
         return Result(
             status, cost, bound, gap, seconds, name, case, security, schedule, prices, history
         )
 
     reasons: tuple[str, ...] = ()
-    status = "infeasible" if ledger.bound == math.inf else "no_solution"
+    status = "infeasible" if incumbent.bound == math.inf else "no_solution"
     if status == "infeasible" and not isinstance(model, _Native):
         reasons = ("The rows of the exported model, with the line limits, admit no schedule.",)
     elif status == "infeasible":
-        from ucdive.explain import explain_infeasibility
+        from ucdive.check.reasons import explain_infeasibility
 
         reasons = explain_infeasibility(
             case, min(state.clock.left, 60), lambda: state.clock.interrupted

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from ucdive.bundle.solve import is_bundle, load_bundle, load_through_julia
-from ucdive.case.reader import read_case
 from ucdive.clock import Clock, OutOfTime
 from ucdive.errors import InputError
 from ucdive.files import PathLike
+from ucdive.formats.unitcommitment.reader import read_case
+from ucdive.julia.bundle.solve import is_bundle, load_bundle, load_through_julia
 from ucdive.options import Options
 from ucdive.solution.result import Result
 from ucdive.solver import solve_case, solve_model
@@ -44,7 +44,7 @@ def solve_source(source: Source, options: Options, clock: Clock) -> Result:
             load_bundle(source.path) if bundled else load_through_julia(source.path, clock)
         )
     except OutOfTime:
-        from ucdive.bundle.export import read_source
+        from ucdive.julia.bundle.export import read_source
 
         case = read_source(source.path).case
         return Result(

@@ -7,13 +7,13 @@ import numpy as np
 
 from study_stages.labels import make_days
 from study_stages.plan import Plan, stamp
-from ucdive.bipartite.graph import COLUMN_FEATURES
-from ucdive.branching.expert import Decision
-from ucdive.branching.rule import require_brancher
-from ucdive.days.generate import Variation
+from ucdive.learn.data.generate import Variation
+from ucdive.learn.mbgcn.branching.decisions import collect_decisions, read_decisions
+from ucdive.learn.mbgcn.branching.expert import Decision
+from ucdive.learn.mbgcn.branching.rule import require_brancher
+from ucdive.learn.mbgcn.branching.training import agreement, train_brancher
+from ucdive.learn.mbgcn.graph import COLUMN_FEATURES
 from ucdive.options import Options
-from ucdive.train.brancher import agreement, train_brancher
-from ucdive.train.decisions import collect_decisions, read_decisions
 
 
 def run(plan: Plan) -> None:

@@ -11,13 +11,13 @@ import numpy as np
 
 from study_stages.plan import Plan, instance, stamp
 from study_stages.timing import solve_once
-from ucdive.branching.rule import include_rule
-from ucdive.case.reader import read_case
 from ucdive.case.records import Security
 from ucdive.clock import Clock
-from ucdive.days.folder import Day, list_days
+from ucdive.formats.folder import Day, list_days
+from ucdive.formats.unitcommitment.reader import read_case
+from ucdive.learn.mbgcn.branching.rule import include_rule
+from ucdive.learn.mbgcn.branching.trees import sub_mips, tree_model
 from ucdive.model.mip import Mip
-from ucdive.train.trees import sub_mips, tree_model
 
 log = logging.getLogger("ucdive.study")
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from study_stages.plan import SECURITY, Plan, instance
-from ucdive.case.reader import read_case
+from ucdive.case.horizon import with_horizon
 from ucdive.case.records import Case
 from ucdive.clock import Clock
-from ucdive.days.horizon import with_horizon
-from ucdive.model.network import Network
-from ucdive.predict.mbgcn import root_graph
-from ucdive.predict.pigcn import graph_for
-from ucdive.train.backend import require_backend
+from ucdive.formats.unitcommitment.reader import read_case
+from ucdive.learn.backend import require_backend
+from ucdive.learn.mbgcn.diving.predictor import root_graph
+from ucdive.learn.pigcn.predictor import graph_for
+from ucdive.model.grid import Grid
 
 log = logging.getLogger("ucdive.study")
 
@@ -31,14 +31,17 @@ def _measure(case: Case) -> dict[str, Any]:
     require_backend()
     import torch
 
-    from ucdive.train.convolution import MbGcnNetwork
-    from ucdive.train.networks import build_network, to_inputs
+    from ucdive.learn.mbgcn.dgl_network import MbGcnNetwork
+    from ucdive.learn.pigcn.dgl_networks import build_network, to_inputs
 
     def pi_gcn(architecture: str) -> int:
-        graph, network = graph_for(architecture, case, SECURITY), build_network(architecture)
+        graph, network = (
+            graph_for(architecture, case, Grid(case, SECURITY)),
+            build_network(architecture),
+        )
         return _peak(lambda: network(to_inputs(graph, torch.device("cpu")))[0])
 
-    root, part = root_graph(case, SECURITY, Clock(math.inf))
+    root, part = root_graph(case, Grid(case, SECURITY), Clock(math.inf))
     whole = root.graph(np.unique(root.mip.matrix.indices))
     network = MbGcnNetwork()
     return {
@@ -57,7 +60,7 @@ def _measure(case: Case) -> dict[str, Any]:
 
 def _line_edges(case: Case) -> int:
     """The edges that (10) would add, with one column a unit, if each limit were written out."""
-    network = Network(case, SECURITY)
+    network = Grid(case, SECURITY)
     return sum(
         2
         * int(np.isfinite(case.lines.normal_limit[line]).sum())

@@ -7,7 +7,7 @@ import numpy as np
 
 from study_stages.plan import Plan
 from study_stages.timing import solve_once
-from ucdive.days.folder import Day, list_days
+from ucdive.formats.folder import Day, list_days
 
 T = TypeVar("T")
 

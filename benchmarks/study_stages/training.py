@@ -8,19 +8,20 @@ import numpy as np
 
 from study_stages.plan import SECURITY, Plan, stamp
 from study_stages.timing import overhearing
-from ucdive.bipartite.graph import COLUMN_FEATURES
-from ucdive.days.generate import spread_evenly
-from ucdive.predict.baseline import without_learning
-from ucdive.predict.convolution import Convolution
-from ucdive.predict.file import read_model
-from ucdive.predict.layers import sigmoid
-from ucdive.predict.load import WEIGHTS, load_predictor
-from ucdive.train.data import Solved, solved_days
-from ucdive.train.evaluate import score
-from ucdive.train.knn import train_knn
-from ucdive.train.mbgcn import graph_of, train_on_days
-from ucdive.train.pigcn import train_pi_gcn
-from ucdive.train.recipes import DIVING
+from ucdive.arrays import Floats, sigmoid
+from ucdive.learn.data.generate import spread_evenly
+from ucdive.learn.data.solved import Solved, solved_days
+from ucdive.learn.knn.training import train_knn
+from ucdive.learn.mbgcn.diving.training import graph_of, train_on_days
+from ucdive.learn.mbgcn.forward import Convolution
+from ucdive.learn.mbgcn.graph import COLUMN_FEATURES
+from ucdive.learn.mbgcn.recipes import DIVING
+from ucdive.learn.model_file import read_model
+from ucdive.learn.pigcn.training import train_pi_gcn
+from ucdive.learn.predictors import WEIGHTS, Predictor, load_predictor
+from ucdive.model.grid import Grid
+from ucdive.runs.evaluate import score
+from ucdive.search.guess.baseline import without_learning
 
 
 def graph_days(plan: Plan) -> tuple[list[Solved], list[Solved]]:
@@ -54,7 +55,7 @@ def _curve(plan: Plan, name: str, epoch_size: int, logger: str) -> AbstractConte
         points[epoch - 1 :] = [[round(float(loss), 5), round(float(accuracy), 3)]]
         plan.store("curves", name, {"epoch_size": epoch_size, "points": points})
 
-    return overhearing(f"ucdive.train.{logger}", "validation loss", keep)
+    return overhearing("ucdive.learn", "validation loss", keep)
 
 
 def accuracy(plan: Plan) -> None:
@@ -76,7 +77,7 @@ def accuracy(plan: Plan) -> None:
     known = [solved.label.commitment for solved in solved_days([plan.folder], "train")]
     majority = np.mean(known, axis=0)
     add("majority", lambda _: majority, len(known))
-    add("lp", lambda solved: without_learning(solved.case(), SECURITY).on, 0)
+    add("lp", lambda solved: _guess(without_learning, solved), 0)
     for name, path, days in (
         ("knn", plan.model("knn"), len(known)),
         ("pi-gcn", plan.model("pi-gcn"), len(known)),
@@ -84,10 +85,15 @@ def accuracy(plan: Plan) -> None:
     ):
         if path.exists():
             predict = load_predictor(path)
-            add(name, lambda s, predict=predict: predict(s.case(), SECURITY).on, days, stamp(path))
+            add(name, lambda s, predict=predict: _guess(predict, s), days, stamp(path))
     add("rounded", lp_value, 0)
     if (path := plan.model("mb-gcn")).exists():
         model = read_model(path)
         network, days = Convolution(model), model.settings["trained_on"][0]["days"]
         shape = labels[0].shape
         add("mb-gcn", lambda s: sigmoid(network(graph_of(s))).reshape(shape), days, stamp(path))
+
+
+def _guess(predictor: Predictor, solved: Solved) -> Floats:
+    case = solved.case()
+    return predictor(case, Grid(case, SECURITY)).on

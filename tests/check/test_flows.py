@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from cases import random_document
 
-from ucdive.case.reader import parse_case
 from ucdive.case.records import Security
 from ucdive.check import flows
+from ucdive.formats.unitcommitment.reader import parse_case
 
 
 def shift_factors(case, out=None):

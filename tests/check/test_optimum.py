@@ -5,8 +5,8 @@ from cases import random_document
 from oracle import brute_force, textbook_mip
 
 import ucdive
-from ucdive.case.reader import parse_case
 from ucdive.check.validator import check_solution
+from ucdive.formats.unitcommitment.reader import parse_case
 
 # Each solve may start a process, so the seeds take turns at the pairings.
 WAYS = [[("lp", "highs"), ("none", "scip")], [("lp", "scip"), ("none", "highs")]]

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 import worked
 
-from ucdive.case.reader import parse_case
 from ucdive.case.records import Security
 from ucdive.check.findings import LISTED_PER_RULE, Findings
 from ucdive.check.validator import check_schedule, check_solution
+from ucdive.formats.unitcommitment.reader import parse_case
 from ucdive.solution.file import read_schedule
 
 POWER, RESERVE = "Thermal production (MW)", "Spinning reserve (MW)"

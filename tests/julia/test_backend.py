@@ -8,10 +8,10 @@ from click.testing import CliRunner
 from jump_model import OPTIMUM, document
 
 import ucdive
-from ucdive.bundle.solve import load_through_julia
-from ucdive.bundle.store import read_bundle
 from ucdive.cli import main
 from ucdive.clock import Clock, OutOfTime
+from ucdive.julia.bundle.solve import load_through_julia
+from ucdive.julia.bundle.store import read_bundle
 from ucdive.julia.source import parse_source
 
 

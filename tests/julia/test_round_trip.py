@@ -9,8 +9,8 @@ from click.testing import CliRunner
 from jump_model import OPTIMUM, document
 
 import ucdive
-from ucdive.bundle.store import read_bundle
 from ucdive.cli import main
+from ucdive.julia.bundle.store import read_bundle
 from ucdive.julia.formulation import PWL_COSTS, RAMPING
 from ucdive.julia.probe import probe
 

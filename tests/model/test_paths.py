@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from cases import random_document
 
-from ucdive.case.reader import parse_case
+from ucdive.formats.unitcommitment.reader import parse_case
 from ucdive.model.envelope import envelope
 from ucdive.model.paths import PathCosts, Paths
 

@@ -13,12 +13,12 @@ from pathlib import Path
 import click
 import numpy as np
 import pytest
+from grids import with_grid
 
 import ucdive
-from ucdive.case.records import Security
 from ucdive.cli import main
-from ucdive.days.labels import read_labels
-from ucdive.predict.load import load_predictor
+from ucdive.learn.data.labels import read_labels
+from ucdive.learn.predictors import load_predictor
 
 FIRST = Path(__file__).with_name("6a56b94")
 
@@ -62,7 +62,7 @@ def test_labels_hold_their_days_solutions(stored):
 def test_a_model_predicts_as_it_did(kind, stored):
     expected = json.loads((stored / "predictions.json").read_text())[kind]
     case = ucdive.read(stored / "days" / "2020-01-04.json.gz")
-    prediction = load_predictor(stored / f"{kind}.h5")(case, Security())
+    prediction = load_predictor(stored / f"{kind}.h5")(*with_grid(case))
     np.testing.assert_allclose(prediction.on, expected, atol=1e-3)
 
 

@@ -6,16 +6,18 @@ from cases import random_document
 from oracle import textbook_mip
 
 import ucdive
-from ucdive.case.reader import parse_case, read_case
-from ucdive.predict.prediction import LineLimits, Prediction
+from ucdive.formats.unitcommitment.reader import parse_case, read_case
 from ucdive.search.driver import Search
+from ucdive.search.guess.prediction import LineLimits, Prediction
 
 
 @pytest.fixture
 def predict(monkeypatch):
     def use(on, limits=None):
         prediction = Prediction("test", on, np.ones(on.shape), limits)
-        monkeypatch.setattr("ucdive.predict.load.load_predictor", lambda _: lambda *_: prediction)
+        monkeypatch.setattr(
+            "ucdive.learn.predictors.load_predictor", lambda _: lambda *_: prediction
+        )
 
     return use
 

@@ -4,8 +4,8 @@ from cases import random_document
 from oracle import textbook_mip
 
 import ucdive
-from ucdive.case.reader import parse_case
-from ucdive.search.foreman import Foreman
+from ucdive.formats.unitcommitment.reader import parse_case
+from ucdive.search.scheduler import Scheduler
 
 
 def one_unit(load, curve, **parameters):
@@ -66,7 +66,7 @@ def test_a_huge_storage_rate_leaks_nothing():
 
 
 def test_storage_modes_need_no_mip_solver(monkeypatch):
-    monkeypatch.setattr(Foreman, "hire", lambda *args, **keywords: None)
+    monkeypatch.setattr(Scheduler, "hire", lambda *args, **keywords: None)
     document = random_document(1, units=8, periods=12, buses=3)
     document["Storage units"] = {"s": battery("b1", 50)}
     result = ucdive.solve(parse_case(document), model="lp", gap=0.01, jobs=1)
@@ -74,7 +74,7 @@ def test_storage_modes_need_no_mip_solver(monkeypatch):
     assert np.any(result.schedule.discharge > 1)
 
 
-def test_the_default_leaves_the_network_out_beyond_its_training():
+def test_the_default_leaves_the_grid_out_beyond_its_training():
     document = random_document(1, units=8, periods=24, buses=1)
     assert ucdive.solve(parse_case(document), gap=0.05, jobs=1).model == "pi-gcn"
     document["Buses"] |= {f"spare{k}": {"Load (MW)": 0} for k in range(3000)}

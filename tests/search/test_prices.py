@@ -5,7 +5,7 @@ import pytest
 from cases import random_document
 
 import ucdive
-from ucdive.case.reader import parse_case
+from ucdive.formats.unitcommitment.reader import parse_case
 
 
 def solve(document):

@@ -24,7 +24,7 @@ def test_the_published_cost_is_met_within_the_gap(data, grid, day):
 
 
 @pytest.mark.parametrize(("day", "best"), [("02-01", 19_109_229), ("08-01", 26_172_525)])
-def test_the_papers_grid_with_exact_factors_and_the_bundled_network(data, day, best):
+def test_the_papers_grid_with_exact_factors_and_the_bundled_grid(data, day, best):
     result = ucdive.solve(data / f"instances/matpower/case1354pegase/2017-{day}.json.gz")
     assert (result.status, result.model) == ("optimal", "pi-gcn")
     assert result.bound <= best + 1

@@ -3,10 +3,10 @@ import pytest
 from cases import random_document
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from ucdive.case.reader import parse_case
+from ucdive.formats.unitcommitment.reader import parse_case
 from ucdive.model.tight import build_tight
-from ucdive.search.reduce import Infeasible, reduce
-from ucdive.search.submodel import Fixing
+from ucdive.search.relaxation.reduce import Infeasible, reduce
+from ucdive.search.relaxation.submodel import Fixing
 
 
 def optimum(mip, lower, upper):

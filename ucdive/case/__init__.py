@@ -1,1 +1,1 @@
-"""Cases: immutable arrays, and the readers that validate them once."""
+"""Cases: read-only arrays, and the edits that make one case from another."""

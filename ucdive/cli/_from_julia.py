@@ -14,14 +14,14 @@ import numpy as np
 
 from ucdive import api
 from ucdive.arrays import Floats
-from ucdive.bundle.columns import find_by_key, require_complete
-from ucdive.bundle.export import read_source
-from ucdive.bundle.model import BundleModel
-from ucdive.bundle.mps_reader import mps_text, parse_mps
-from ucdive.bundle.store import Bundle, Origin
 from ucdive.case.records import Security
 from ucdive.clock import Clock
 from ucdive.errors import InputError
+from ucdive.julia.bundle.columns import find_by_key, require_complete
+from ucdive.julia.bundle.export import read_source
+from ucdive.julia.bundle.model import BundleModel
+from ucdive.julia.bundle.mps_reader import mps_text, parse_mps
+from ucdive.julia.bundle.store import Bundle, Origin
 from ucdive.options import Options
 from ucdive.solution.result import Result
 from ucdive.solution.schedule import Schedule

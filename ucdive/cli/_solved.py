@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 def read_solved_case(path: str, after: str | None, after_hour: float | None) -> "Case":
-    from ucdive.bundle.solve import read_any_case
+    from ucdive.julia.bundle.solve import read_any_case
     from ucdive.solution.carry import carry_over
 
     if after is None and after_hour is not None:

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import click
 
+from ucdive.check.reasons.penalties import describe_penalties
 from ucdive.clock import Clock
 from ucdive.errors import InputError
-from ucdive.explain.penalties import describe_penalties
 from ucdive.files import require_writable
 from ucdive.options import Options
 from ucdive.solution.result import Result
@@ -51,7 +51,7 @@ def solve_one(
 def solve_several(
     cases: Sequence[str], output: str | None, options: Options, scheduler: str | None, as_json: bool
 ) -> int:
-    from ucdive.days.batch import solve_many
+    from ucdive.runs.batch import solve_many
 
     code = 0
     with closing(solve_many(cases, output, options, options.jobs, scheduler)) as summaries:

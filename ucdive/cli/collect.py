@@ -45,8 +45,8 @@ def command(
     `ucdive train --model brancher`.
     """
     from ucdive.case.records import Security
-    from ucdive.days.collect import collect
     from ucdive.options import Options
+    from ucdive.runs.collect import collect
 
     security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
     options = Options(model="lp", gap=gap, time_limit=time_limit, jobs=jobs, security=security)
@@ -57,7 +57,7 @@ def command(
         raise click.UsageError("--samples applies to --branching only")
     try:
         if branching:
-            from ucdive.train.decisions import collect_decisions
+            from ucdive.learn.mbgcn.branching.decisions import collect_decisions
 
             failed = collect_decisions(folder, samples or 100, options)
         else:

@@ -29,7 +29,7 @@ def command() -> None:
     _show("System", f"{platform.platform()}, cores: {cores}")
     _show("Libraries", _versions(*_LIBRARIES))
     healthy = [_try("SCIP", _scip), _try("HiGHS", _highs)]
-    models = sorted((_PACKAGE / "predict" / "weights").glob("*.h5"))
+    models = sorted((_PACKAGE / "learn" / "weights").glob("*.h5"))
     healthy += [_try(f"Model {path.stem}", partial(_model, path)) for path in models]
     if not models:
         _show("Models", "none bundled")
@@ -105,7 +105,7 @@ def _require_one(least_integer_above_half: float) -> None:
 
 
 def _model(path: Path) -> str:
-    from ucdive.predict.file import read_model
+    from ucdive.learn.model_file import read_model
 
     model = read_model(path)
     numbers = sum(array.size for array in model.arrays.values())

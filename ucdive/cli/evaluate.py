@@ -10,7 +10,7 @@ import click
 from ucdive.cli._options import FRACTION
 
 if TYPE_CHECKING:
-    from ucdive.train.evaluate import Accuracy, Run
+    from ucdive.runs.evaluate import Accuracy, Run
 
 
 @click.command()
@@ -35,7 +35,7 @@ def command(
     Exits with 1 if a day ends without a schedule.
     """
     from ucdive.options import Options
-    from ucdive.train.evaluate import accuracies, runs
+    from ucdive.runs.evaluate import accuracies, runs
 
     if model == "none":
         raise click.BadParameter("`none` predicts nothing to evaluate", param_hint="--model")

@@ -18,6 +18,6 @@ def command(name: str, output: str) -> None:
     small       a 24-bus case that solves at once
     load        five weeks of invented hourly load, for `ucdive generate`
     """
-    from ucdive.grids.copy import copy_as
+    from ucdive.formats.copy import copy_as
 
     copy_as(Path(__file__).parents[1] / "examples" / _FILES[name], output)

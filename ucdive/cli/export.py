@@ -61,8 +61,8 @@ def command(
         require_julia()
     targets = _targets(cases, output)
 
-    from ucdive.bundle.export import Request, export_case
-    from ucdive.bundle.store import mps_path
+    from ucdive.julia.bundle.export import Request, export_case
+    from ucdive.julia.bundle.store import mps_path
     from ucdive.julia.session import JuliaSession
 
     for target in targets:

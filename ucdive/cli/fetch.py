@@ -15,8 +15,8 @@ def command(name: str, output: str | None, timeout: float, refresh: bool) -> Non
     UCDIVE_INSTANCES_URL the server.
     """
     from ucdive.files import require_writable
-    from ucdive.grids.copy import copy_as
-    from ucdive.grids.fetch import fetch
+    from ucdive.formats.copy import copy_as
+    from ucdive.formats.fetch import fetch
 
     if output is not None:
         require_writable(output)

@@ -80,10 +80,10 @@ def command(
 
     The CSV's layout is detected. Where it is ambiguous, the message names the option to give.
     """
-    from ucdive.case.reader import read_case
-    from ucdive.days.generate import Variation, generate
-    from ucdive.days.load.history import read_history
-    from ucdive.days.load.layout import Layout
+    from ucdive.formats.load.history import read_history
+    from ucdive.formats.load.layout import Layout
+    from ucdive.formats.unitcommitment.reader import read_case
+    from ucdive.learn.data.generate import Variation, generate
 
     variation = Variation(vary_offers, vary_shares, seed)
     history = read_history(load, Layout(**layout))

@@ -26,10 +26,10 @@ def command(grid: str, output: str, costs: str, seed: int) -> None:
 
     What MATPOWER lacks, such as minimum up times and a load profile, is invented from the seed.
     """
-    from ucdive.case.writer import write_case
     from ucdive.files import require_writable
-    from ucdive.grids.convert import to_case
-    from ucdive.grids.matpower import read_grid
+    from ucdive.formats.matpower.convert import to_case
+    from ucdive.formats.matpower.reader import read_grid
+    from ucdive.formats.unitcommitment.writer import write_case
 
     require_writable(output)
     if Path(output).resolve() == Path(grid).resolve():

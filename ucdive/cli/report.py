@@ -34,7 +34,7 @@ def command(
     The solution is checked as by `ucdive validate`, and the page opens with the verdict.
     """
     from ucdive.case.records import Security
-    from ucdive.report.page import write_report
+    from ucdive.solution.report.page import write_report
 
     require_writable(output)
     if Path(output).resolve() in {Path(p).resolve() for p in (case_path, solution, after) if p}:

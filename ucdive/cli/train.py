@@ -41,17 +41,17 @@ def command(
     if model != "pi-gcn" and (start or architecture):
         raise click.UsageError("--from and --architecture apply to --model pi-gcn only")
     if model == "pi-gcn":
-        from ucdive.train.pigcn import EPOCHS, train_pi_gcn
+        from ucdive.learn.pigcn.training import EPOCHS, train_pi_gcn
 
         train_pi_gcn(folders, output, epochs or EPOCHS, architecture, start, seed)
     elif model == "knn":
-        from ucdive.train.knn import train_knn
+        from ucdive.learn.knn.training import train_knn
 
         if epochs:
             raise click.UsageError("--epochs does not apply to --model knn")
         train_knn(folders, output)
     else:
-        from ucdive.train.brancher import train_brancher
-        from ucdive.train.mbgcn import train_mb_gcn
+        from ucdive.learn.mbgcn.branching.training import train_brancher
+        from ucdive.learn.mbgcn.diving.training import train_mb_gcn
 
         (train_brancher if model == "brancher" else train_mb_gcn)(folders, output, epochs, seed)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ucdive.case.reader import parse_case
 from ucdive.case.records import Case, Reserves
-from ucdive.case.writer import case_document
+from ucdive.formats.unitcommitment.reader import parse_case
+from ucdive.formats.unitcommitment.writer import case_document
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,1 +1,1 @@
-"""From a case to a sparse MIP and the network that supplies its line rows."""
+"""From a case to a sparse MIP and the grid that supplies its line rows."""

@@ -4,24 +4,25 @@ import logging
 from collections import deque
 
 from ucdive.options import Options
-from ucdive.search import algorithm1, submip
-from ucdive.search.algorithm1 import Hint
-from ucdive.search.crew import Crew
-from ucdive.search.reduce import Infeasible
+from ucdive.search.primal import algorithm1
+from ucdive.search.primal.algorithm1 import Hint
+from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.state import State
+from ucdive.search.workers import submip
+from ucdive.search.workers.runner import SubMipRunner
 
 log = logging.getLogger(__name__)
 
 
-def solve_as_published(state: State, crew: Crew, options: Options, hint: Hint) -> None:
+def solve_as_published(state: State, runner: SubMipRunner, options: Options, hint: Hint) -> None:
     """With fewer cores than ratios, the sub-MIPs take turns and share the time equally."""
     solver = options.engine("scip")
     state.limits.lifting = False
     state.curtailed[:] = True
     waiting = deque(algorithm1.dives(hint, hint.on >= 0.5))
-    while waiting or crew.pool.running:
+    while waiting or runner.pool.running:
         state.clock.check()
-        while waiting and len(crew.pool.running) < options.cores:
+        while waiting and len(runner.pool.running) < options.cores:
             turns = -(-len(waiting) // options.cores)
             name, fixing = waiting.popleft()
             try:
@@ -30,8 +31,8 @@ def solve_as_published(state: State, crew: Crew, options: Options, hint: Hint) -
                 log.info("%s is infeasible", name)
                 continue
             # The last turn ends a little early, so that its schedule can still be dispatched.
-            crew.start(sub, solver, options.gap, 0.95 * state.clock.left / turns, plain=True)
-        for finished in crew.collect(wait=min(state.clock.left, 0.1)):
+            runner.start(sub, solver, options.gap, 0.95 * state.clock.left / turns, plain=True)
+        for finished in runner.collect(wait=min(state.clock.left, 0.1)):
             if finished.ending == "infeasible":
                 log.info("%s is infeasible", finished.sub.name)
             elif finished.incomplete and finished.ending == "solved":

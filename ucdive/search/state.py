@@ -8,15 +8,15 @@ from ucdive.clock import Clock, OutOfTime
 from ucdive.model.builder import gather
 from ucdive.model.covers import Covers
 from ucdive.model.envelope import envelope
-from ucdive.model.network import Network
+from ucdive.model.grid import Grid
 from ucdive.model.paths import Paths
 from ucdive.model.problem import Problem
-from ucdive.search.ledger import Candidate, Ledger
-from ucdive.search.limits import Limits
-from ucdive.search.lp import Lp, LpFailure, Point
-from ucdive.search.pricing import price, worth_curtailing
-from ucdive.search.reduce import Infeasible
-from ucdive.search.submodel import Fixing, Submodel
+from ucdive.search.incumbent import Candidate, Incumbent
+from ucdive.search.relaxation.lagrangian import price, worth_curtailing
+from ucdive.search.relaxation.limits import Limits
+from ucdive.search.relaxation.lp import Lp, LpFailure, Point
+from ucdive.search.relaxation.reduce import Infeasible
+from ucdive.search.relaxation.submodel import Fixing, Submodel
 
 LIMITS_PER_PERIOD = 10  # per round; the worst few usually cure the rest
 WHOLE = 1e-6  # distance from an integer that counts as none
@@ -26,14 +26,14 @@ NEAR = 0.03  # a limit with less than this share to spare goes into later models
 
 
 class State:
-    def __init__(self, problem: Problem, units: Units, network: Network, ledger: Ledger) -> None:
-        self.problem, self.ledger = problem, ledger
+    def __init__(self, problem: Problem, units: Units, grid: Grid, incumbent: Incumbent) -> None:
+        self.problem, self.incumbent = problem, incumbent
         structure = problem.structure
         self.paths = structure.response.paths if structure else Paths(units, envelope(units))
         self.size: Floats = units.max_power.max(axis=1)  # for ranking units
         self.bus = units.bus
-        self.clock: Clock = ledger.clock
-        self.limits = Limits(problem, network)
+        self.clock: Clock = incumbent.clock
+        self.limits = Limits(problem, grid)
         self.needed: Ints = np.zeros(0, int)  # limits that some schedule or the root has met
         self.curtailed: Bools = np.zeros(problem.fixed_injection.shape, bool)
         self.cuts: list[Covers] = []  # found at the root
@@ -60,12 +60,12 @@ class State:
     def offer_as_is(self, x: Floats, source: str) -> None:
         """Offer a point without solving an LP, and let it pay for the line limits it breaks."""
         mip = self.problem.mip
-        if mip.offset + mip.cost @ x >= self.ledger.cost - 1e-7 * abs(mip.cost @ x):
+        if mip.offset + mip.cost @ x >= self.incumbent.cost - 1e-7 * abs(mip.cost @ x):
             return
         x = self.limits.with_overflow(self._rounded(x))
         # A model from a file may have hard limits, or its own rules for overflow.
         if mip.admits(x, 1e-3) and (self.problem.structure or not len(self.limits.broken(x))):
-            self.ledger.offer(Candidate(float(mip.offset + mip.cost @ x), x, None), source)
+            self.incumbent.offer(Candidate(float(mip.offset + mip.cost @ x), x, None), source)
 
     def dispatch(self, x: Floats, start: Point | None, source: str) -> None:
         """Fix x's whole-number values, find their best secure dispatch, and offer it."""
@@ -87,7 +87,7 @@ class State:
         if point:
             self.remember(point)
             x = self.limits.with_overflow(np.clip(point.x, mip.lower, mip.upper))
-            self.ledger.offer(Candidate(float(mip.offset + mip.cost @ x), x, point), source)
+            self.incumbent.offer(Candidate(float(mip.offset + mip.cost @ x), x, point), source)
 
     def _rounded(self, x: Floats) -> Floats:
         rounded = np.where(self.problem.mip.integer, np.round(x), x)
@@ -116,7 +116,7 @@ class State:
                 return point
             if (
                 point.objective - pricing.curtail_gain[~curtailable].clip(0).sum()
-                > self.ledger.cost
+                > self.incumbent.cost
             ):
                 self.remember(point)
                 return None

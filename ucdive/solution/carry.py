@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ucdive.arrays import Bools, Floats, Ints
-from ucdive.case.document import load_document
 from ucdive.case.records import Case, Storage, Units
-from ucdive.case.table import Table
-from ucdive.case.thermal import status_in_periods
 from ucdive.case.wording import named, quoted
 from ucdive.errors import InputError
 from ucdive.files import PathLike
+from ucdive.formats.document import load_document
+from ucdive.formats.unitcommitment.table import Table
+from ucdive.formats.unitcommitment.thermal import status_in_periods
 from ucdive.solution.layout import BLOCK, RESERVE, VERSION
 
 _ON, _POWER, _LEVEL = "Is on", "Thermal production (MW)", "Storage level (MWh)"

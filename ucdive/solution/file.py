@@ -21,7 +21,7 @@ from ucdive.solution.layout import (
     VERSION,
     initial_hours,
 )
-from ucdive.solution.result import Result
+from ucdive.solution.record import SolveRecord
 from ucdive.solution.schedule import BindingLimits, Schedule
 from ucdive.solution.stored import Solution, StoredSolution
 
@@ -34,7 +34,7 @@ _FLEXIRAMP = (
 )
 
 
-def write_solution(result: Result, path: PathLike) -> None:
+def write_solution(result: SolveRecord, path: PathLike) -> None:
     """Write JSON with one series to a line, gzipped if the name ends in .gz."""
     if result.schedule is None:
         raise InputError(f"{path}: cannot write: there is no schedule ({result.status})")
@@ -46,7 +46,7 @@ def read_schedule(case: Case, solution: Solution) -> Schedule:
     return StoredSolution(case, solution).schedule()
 
 
-def solution_document(result: Result) -> dict[str, Any]:
+def solution_document(result: SolveRecord) -> dict[str, Any]:
     """The file's content for a result with a schedule. Its series are NumPy arrays."""
     case, schedule, prices = result.case, result.schedule, result.prices
     assert schedule is not None
@@ -89,7 +89,7 @@ def rounded(values: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(values, dtype=float).round(_DIGITS) + 0.0
 
 
-def _block(result: Result) -> dict[str, Any]:
+def _block(result: SolveRecord) -> dict[str, Any]:
     case, security = result.case, result.security
     return {
         "Format version": VERSION,

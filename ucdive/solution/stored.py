@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ucdive.arrays import Floats
-from ucdive.case.document import load_document
 from ucdive.case.records import Case, Security
 from ucdive.case.wording import quoted
 from ucdive.errors import InputError
 from ucdive.files import PathLike
+from ucdive.formats.document import load_document
 from ucdive.solution.layout import (
     BINDING,
     BLOCK,
@@ -22,7 +22,7 @@ from ucdive.solution.layout import (
     Series,
     initial_hours,
 )
-from ucdive.solution.result import Milestone
+from ucdive.solution.record import Milestone
 from ucdive.solution.schedule import BindingLimits, Prices, Schedule
 
 Solution = PathLike | Mapping[str, Any]

@@ -14,7 +14,7 @@ from ucdive.files import PathLike, replacing
 from ucdive.solution.accounts import derive
 from ucdive.solution.file import binding_records, rounded
 from ucdive.solution.layout import DECISIONS, DERIVED, KINDS, PRICES, RESERVE
-from ucdive.solution.result import Result, Table
+from ucdive.solution.record import SolveRecord, Table
 
 _FILES = {
     "units": "units.csv",
@@ -29,7 +29,7 @@ _BINDING = ("Line", "Outage", "Period", "Flow (MW)", "Price ($/MWh)")
 _FORMULA = ("=", "+", "-", "@")
 
 
-def named_table(result: Result, key: str, reserve: str | None) -> Table:
+def named_table(result: SolveRecord, key: str, reserve: str | None) -> Table:
     case, schedule = result.case, result.schedule
     if schedule is None:
         raise InputError(f"there is no schedule ({result.status})")
@@ -47,7 +47,7 @@ def named_table(result: Result, key: str, reserve: str | None) -> Table:
     return Table(tables[key].names, tables[key].values.copy())
 
 
-def write_tables(result: Result, folder: PathLike) -> None:
+def write_tables(result: SolveRecord, folder: PathLike) -> None:
     """One file for each kind of element, with one row for each element and period."""
     case, schedule = result.case, result.schedule
     if schedule is None:
@@ -76,7 +76,7 @@ def write_tables(result: Result, folder: PathLike) -> None:
     _write(Path(folder, "binding_limits.csv"), _BINDING, rows)
 
 
-def _columns(result: Result) -> dict[str, dict[str, np.ndarray]]:
+def _columns(result: SolveRecord) -> dict[str, dict[str, np.ndarray]]:
     """Every series of the result, by kind of element and then by its key."""
     case, schedule = result.case, result.schedule
     assert schedule is not None

@@ -1,0 +1,45 @@
+"""Where, when and by how much a schedule curtails load, overloads lines or lacks reserve."""
+
+import numpy as np
+
+from ucdive.case.records import Case
+from ucdive.case.wording import counted, first_few, quoted
+from ucdive.check.reasons.phrases import amount, when
+from ucdive.solution.schedule import Schedule
+
+_NOISE_MW = 1e-4
+_SHOWN = 3
+
+
+def describe_penalties(case: Case, schedule: Schedule) -> tuple[str, ...]:
+    """One sentence for each kind of penalty that the schedule pays, the worst elements first."""
+    sentences = []
+    for title, kind, names, slack, price in (
+        ("load curtailed", "bus", case.buses.names, schedule.curtail, case.balance_penalty),
+        ("line overflow", "line", case.lines.names, schedule.overflow, case.lines.penalty),
+        (
+            "reserve shortfall",
+            "reserve",
+            case.reserves.names,
+            schedule.shortfall,
+            case.reserves.penalty,
+        ),
+    ):
+        used = slack > _NOISE_MW
+        if not used.any():
+            continue
+        mw = slack * used
+        cost = (mw * np.where(np.isfinite(price), price, 0)).sum()
+        count = int(used.any(axis=1).sum())
+        worst = [
+            f"{quoted(names[row])} (up to {amount(mw[row].max())} MW in {when(used[row])})"
+            for row in np.argsort(-mw.sum(axis=1), kind="stable")[: min(count, _SHOWN)]
+        ]
+        where = kind if count == 1 else counted(count, kind)
+        if count > _SHOWN:
+            where += f" in {when(used.any(axis=0))}"
+        sentences.append(
+            f"{title}: {amount(mw.sum() * case.step_hours)} MWh, costing ${cost:,.2f}, at "
+            f"{where}{':' if count > 1 else ''} {first_few(worst, count)}"
+        )
+    return tuple(sentences)

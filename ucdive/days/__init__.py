@@ -1,1 +1,0 @@
-"""Many days of one grid: making them, solving them and storing their labels."""

@@ -1,6 +1,0 @@
-"""Why a case has no schedule, and where a schedule pays penalties, in the file's own words."""
-
-from ucdive.explain.infeasibility import explain_infeasibility
-from ucdive.explain.penalties import describe_penalties
-
-__all__ = ["describe_penalties", "explain_infeasibility"]

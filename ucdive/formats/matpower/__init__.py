@@ -1,0 +1,1 @@
+"""MATPOWER case files, and the unit data that they lack."""

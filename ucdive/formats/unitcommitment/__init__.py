@@ -1,0 +1,1 @@
+"""UnitCommitment.jl's JSON format, which is also ucdive's own."""

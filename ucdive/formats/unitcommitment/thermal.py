@@ -1,0 +1,195 @@
+"""Thermal units: cost curves, start-up categories, durations and the initial state."""
+
+import numpy as np
+
+from ucdive.arrays import Bools, Floats, Ints
+from ucdive.case.records import Units
+from ucdive.case.wording import quoted
+from ucdive.formats.unitcommitment.table import LARGEST, Table
+
+_MW, _COST = "Production cost curve (MW)", "Production cost curve ($)"
+_DELAYS, _START_COSTS = "Startup delays (h)", "Startup costs ($)"
+_STATUS, _POWER = "Initial status (h)", "Initial power (MW)"
+_SLOPE_TOLERANCE = 1e-5  # UnitCommitment.jl's: smaller dips are rounding, and lifted in silence
+_MW_TOLERANCE = 1e-9
+
+
+def read_units(table: Table, bus: Ints, step_minutes: int, first_load: float) -> Units:
+    """`first_load` is what the units would serve in period 1, for a file with no initial state."""
+    per_hour = 60 // step_minutes
+    mw, cost = _curve_points(table)
+    segment_mw, segment_cost = _segments(table, mw, cost)
+    min_power = np.ascontiguousarray(mw[:, :, 0])
+    min_up = _duration(table, "Minimum uptime (h)", per_hour)
+    min_down = _duration(table, "Minimum downtime (h)", per_hour)
+    startup_delay, startup_cost = _startup_categories(table, per_hour, min_down)
+    must_run = table.switches("Must run?", 0) == 1
+    status = table.switches("Commitment status", -1)
+
+    startup_limit = table.numbers("Startup limit (MW)", np.inf, low=0)
+    highest_minimum = min_power.max(axis=1)
+    table.warn(
+        startup_limit < highest_minimum - _MW_TOLERANCE,
+        'raised "Startup limit (MW)" to the minimum power',
+    )
+
+    if len(table) and not (table.has(_STATUS) | table.has(_POWER)).any():
+        forced = np.where(must_run[:, 0], 1, status[:, 0])
+        on, initial_power = _merit_order(mw[:, 0], cost[:, 0], forced, first_load)
+        settled = np.maximum(24 * per_hour, np.where(on, min_up, min_down))
+        initial_status = np.where(on, settled, -settled)
+        table.warn(
+            [True] * len(table),
+            f"no {quoted(_STATUS)} or {quoted(_POWER)}; assumed that the cheapest units "
+            "have served the first period's load for a day, and the others were off",
+        )
+    else:
+        initial_status, initial_power = _initial_state(table, per_hour)
+
+    return Units(
+        names=table.names,
+        bus=bus,
+        min_power=min_power,
+        min_cost=np.ascontiguousarray(cost[:, :, 0]),
+        segment_mw=segment_mw,
+        segment_cost=segment_cost,
+        startup_delay=startup_delay,
+        startup_cost=startup_cost,
+        min_up=min_up,
+        min_down=min_down,
+        ramp_up=table.numbers("Ramp up limit (MW)", np.inf, low=0),
+        ramp_down=table.numbers("Ramp down limit (MW)", np.inf, low=0),
+        startup_limit=np.maximum(startup_limit, highest_minimum),
+        shutdown_limit=table.numbers("Shutdown limit (MW)", np.inf, low=0),
+        shutdown_headroom=table.numbers("Shutdown limit with reserve (MW)", np.inf, low=0),
+        initial_status=initial_status,
+        initial_power=initial_power,
+        must_run=must_run,
+        status=status,
+    )
+
+
+def _curve_points(table: Table) -> tuple[Floats, Floats]:
+    """(G, T, points) of MW and of cost, with at least two points; short curves repeat the last."""
+    curves = {key: table.lists(key) for key in (_MW, _COST)}
+    for row, (mw, cost) in enumerate(zip(curves[_MW], curves[_COST], strict=True)):
+        if len(mw) == 0:
+            table.fail(row, _MW, "is empty")
+        if len(cost) != len(mw):
+            table.fail(row, _COST, f"has {len(cost)} points, but {quoted(_MW)} has {len(mw)}")
+    count = max([2, *map(len, curves[_MW])])
+
+    def points(key: str, low: float) -> Floats:
+        result = np.empty((len(table), table.periods, count))
+        for k in range(count):
+            column = [curve[min(k, len(curve) - 1)] for curve in curves[key]]
+            result[:, :, k] = table.bounded(table.spread(column, key), key, low)
+        return result
+
+    return points(_MW, 0), points(_COST, -np.inf)
+
+
+def _segments(table: Table, mw: Floats, cost: Floats) -> tuple[Floats, Floats]:
+    width, rise = np.diff(mw, axis=2), np.diff(cost, axis=2)
+    table.refuse((width < -_MW_TOLERANCE).any(axis=2), _MW, "must not fall from point to point")
+    real = width > _MW_TOLERANCE
+    # A step at the very end of the curve is never paid; one before more output has no slope.
+    output_follows = np.logical_or.accumulate(real[:, :, ::-1], axis=2)[:, :, ::-1]
+    steps = ~real & output_follows & (np.abs(rise) > 0.011)
+    table.refuse(steps.any(axis=2), _COST, "gives two costs for the same output")
+
+    slope = np.divide(rise, width, out=np.full_like(rise, -np.inf), where=real)
+    table.refuse((real & (np.abs(slope) > LARGEST)).any(axis=2), _COST, "is too steep")
+    convex = np.maximum.accumulate(slope, axis=2)
+    table.warn(
+        (real & (slope < convex - _SLOPE_TOLERANCE)).any(axis=(1, 2)),
+        f"{quoted(_COST)} is not convex; raised each falling slope to the one before it",
+    )
+    # Empty segments at the start take the first real slope, which keeps the order.
+    first = np.where(real, convex, np.inf).min(axis=2, keepdims=True)
+    convex = np.maximum(convex, np.where(np.isfinite(first), first, 0))
+    return np.where(real, width, 0), convex
+
+
+def _whole_periods(periods: Floats) -> Ints:
+    """Round up, forgiving hours such as 0.3333 that stand for a whole number of periods."""
+    return np.ceil(periods - 0.01).astype(np.int64)
+
+
+def _duration(table: Table, key: str, per_hour: int) -> Ints:
+    exact = table.numbers(key, 1, low=0) * per_hour
+    periods = _whole_periods(exact)
+    table.warn((exact > 1) & (periods > exact + 0.01), f"rounded {quoted(key)} up to whole periods")
+    return np.maximum(periods, 1)
+
+
+def _startup_categories(table: Table, per_hour: int, min_down: Ints) -> tuple[Ints, Floats]:
+    hours = table.ragged(_DELAYS, [1], low=0)
+    costs = table.ragged(_START_COSTS, [0])
+    for row, (hour, prices) in enumerate(zip(hours, costs, strict=True)):
+        if len(hour) != len(prices):
+            table.fail(
+                row,
+                _START_COSTS,
+                f"has length {len(prices)}, but {quoted(_DELAYS)} has {len(hour)}",
+            )
+    count = max([1, *map(len, hours)])
+    last = np.array([len(hour) - 1 for hour in hours], dtype=np.int64)[:, None]
+
+    def padded(lists: list[list[float]]) -> Floats:
+        return np.array([v + v[-1:] * (count - len(v)) for v in lists]).reshape(-1, count)
+
+    exact, stated_cost = padded(hours) * per_hour, padded(costs)
+    stated = _whole_periods(exact)
+    table.warn(
+        ((exact > 1) & (stated > exact + 0.01)).any(axis=1),
+        f"rounded {quoted(_DELAYS)} up to whole periods",
+    )
+    category = np.minimum(np.arange(count), last)
+    delay = np.maximum.accumulate(stated - category, axis=1) + category
+    table.warn(
+        (delay != stated).any(axis=1),
+        f"{quoted(_DELAYS)} must rise; moved each that does not to a period after the one before",
+    )
+    cost = np.maximum.accumulate(stated_cost, axis=1)
+    table.warn(
+        (cost != stated_cost).any(axis=1),
+        f"{quoted(_START_COSTS)} must not fall; raised each that does to the one before",
+    )
+    # Every rest lasts a period, so of delays 0 and 1 only the second can apply.
+    skipped = ((delay[:, :2] == [0, 1][:count]).all(axis=1) & (count > 1))[:, None]
+    category = np.minimum(category + skipped, last)
+    delay = np.maximum(np.take_along_axis(delay, category, axis=1), 1)
+    cost = np.take_along_axis(cost, category, axis=1)
+    table.warn(
+        (delay[:, 0] > min_down) & (cost[:, -1] > cost[:, 0]),
+        f'the first of {quoted(_DELAYS)} exceeds "Minimum downtime (h)"; '
+        "a start after a shorter rest pays the first start-up cost",
+    )
+    return delay, cost
+
+
+def _initial_state(table: Table, per_hour: int) -> tuple[Ints, Floats]:
+    hours = table.numbers(_STATUS)
+    table.refuse(hours == 0, _STATUS, "must be positive (hours on) or negative (hours off)", hours)
+    power = table.numbers(_POWER, low=-1e-3)
+    table.refuse((hours < 0) & (power > 1e-3), _POWER, "must be 0 for a unit that is off", power)
+    return status_in_periods(hours * per_hour), np.where(hours > 0, np.maximum(power, 0), 0)
+
+
+def status_in_periods(exact: Floats) -> Ints:
+    """Whole periods on or off. Rounding down never cuts a minimum up or down time short."""
+    return (np.sign(exact) * np.maximum(np.floor(np.abs(exact) + 0.01), 1)).astype(np.int64)
+
+
+def _merit_order(mw: Floats, cost: Floats, forced: Ints, load: float) -> tuple[Bools, Floats]:
+    """Commit by average cost at full output until the load is covered, then share it out."""
+    low, high = mw[:, 0], mw[:, -1]
+    average = np.divide(cost[:, -1], high, out=np.full(len(high), np.inf), where=high > 0)
+    order = np.lexsort((average, forced != 1))
+    order = order[forced[order] != 0]
+    on = forced == 1
+    on[order[high[order].cumsum() - high[order] < load]] = True
+    room = (high - low)[on].sum()
+    share = np.clip((load - low[on].sum()) / room, 0, 1) if room > 0 else 0
+    return on, np.where(on, low + share * (high - low), 0)

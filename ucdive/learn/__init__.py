@@ -1,0 +1,1 @@
+"""Learned predictors. They are trained in DGL and run in NumPy."""

@@ -1,0 +1,1 @@
+"""Training data: generated days and their labels."""

@@ -1,0 +1,1 @@
+"""Nearest days: the baseline that learns without a network."""

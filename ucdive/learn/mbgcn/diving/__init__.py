@@ -1,0 +1,1 @@
+"""MB-GCN as a predictor of commitments."""

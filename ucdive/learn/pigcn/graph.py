@@ -1,0 +1,57 @@
+"""What a PI-GCN reads: the grid as a graph, with features on buses, lines and units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ucdive.arrays import Ints, Tensor
+from ucdive.case.records import Case
+from ucdive.search.guess.prediction import LineLimits
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """M line limits that could bind in any period."""
+
+    line: Ints
+    outage: Ints
+    sign: Ints
+    ends: Ints  # (M, 2) the buses that the limited flow leaves and reaches
+    features: Tensor  # (M, T, channels)
+
+    def where(self, chosen: Tensor) -> LineLimits:
+        row, period = np.nonzero(chosen)
+        return LineLimits(self.line[row], self.outage[row], period, self.sign[row])
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Features are float32 with channels last. Each line is two edges, one each way."""
+
+    source: Ints  # (2 L,)
+    target: Ints  # (2 L,)
+    edge: Tensor  # (2 L, channels)
+    bus: Tensor  # (B, T, channels)
+    unit: Tensor  # (G, T, channels), or (G, channels) for the paper's network
+    unit_bus: Ints  # (G,)
+    share: Tensor  # (G,) of the fleet's capacity
+    candidates: Candidates | None = None
+
+
+def edge_ends(case: Case) -> tuple[Ints, Ints]:
+    source, target = case.lines.source, case.lines.target
+    return np.concatenate([source, target]), np.concatenate([target, source])
+
+
+def channels(shape: tuple[int, ...], *features: Tensor) -> Tensor:
+    """Broadcast each feature to `shape` and stack them, clipped so that no outlier overflows."""
+    stacked = np.empty((len(features), *shape), np.float32)
+    for layer, feature in zip(stacked, features, strict=True):
+        layer[...] = np.clip(feature, -20, 20)
+    return np.ascontiguousarray(np.moveaxis(stacked, 0, -1))
+
+
+def relative_susceptance(case: Case) -> Tensor:
+    """(L,) in units of the median line's."""
+    size = np.abs(case.lines.susceptance)
+    return size / np.median(size[size > 0]) if size.any() else size

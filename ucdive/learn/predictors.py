@@ -1,0 +1,65 @@
+"""From a model's name or file to a predictor."""
+
+import logging
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Protocol
+
+from ucdive.case.records import Case
+from ucdive.clock import Clock
+from ucdive.errors import InputError
+from ucdive.files import PathLike
+from ucdive.learn.model_file import ModelFile, read_model
+from ucdive.learn.scope import read_ranges
+from ucdive.model.grid import Grid
+from ucdive.search.guess.prediction import Prediction
+
+log = logging.getLogger(__name__)
+
+
+class Predictor(Protocol):
+    def __call__(self, case: Case, grid: Grid, clock: Clock | None = None, /) -> Prediction | None:
+        """None, with the reason logged, if the model does not suit. A slow one heeds the clock."""
+
+
+# A new kind of predictor is one entry here, and a bundled one is weights/<kind>.h5. Each class
+# takes a ModelFile, and is imported on demand so that a solve pays only for its own.
+KINDS = {
+    "pi-gcn": "ucdive.learn.pigcn.predictor:PiGcn",
+    "knn": "ucdive.learn.knn.predictor:NearestDays",
+    "mb-gcn": "ucdive.learn.mbgcn.diving.predictor:MbGcn",
+}
+WEIGHTS = Path(__file__).with_name("weights")
+
+
+def load_predictor(name_or_path: PathLike) -> Predictor:
+    if name_or_path == "auto":
+        return _where_it_pays
+    model = load_model(name_or_path)
+    if model.kind not in KINDS:
+        raise model.error(
+            f"its kind is {model.kind!r}, and this release predicts with {', '.join(KINDS)}"
+        )
+    return resolve_name(KINDS[model.kind])(model)
+
+
+def _where_it_pays(case: Case, grid: Grid, clock: Clock | None = None) -> Prediction | None:
+    """The bundled PI-GCN, up to the size that it was trained on. Beyond that it measures slower."""
+    model = load_model("pi-gcn")
+    if len(case.buses) > read_ranges(model)["buses"][1]:
+        log.info("the grid is larger than any the bundled network saw, so lp makes the guess")
+        return None
+    return resolve_name(KINDS[model.kind])(model)(case, grid, clock)
+
+
+def load_model(name_or_path: PathLike) -> ModelFile:
+    """A bundled model by its kind, or any model by its path."""
+    if not (isinstance(name_or_path, str) and name_or_path in KINDS):
+        return read_model(name_or_path)
+    bundled = WEIGHTS / f"{name_or_path}.h5"
+    if not bundled.is_file():
+        raise InputError(
+            f"no {name_or_path} model is bundled: make one with "
+            f"`ucdive train DIR --model {name_or_path} -o FILE` and pass that file"
+        )
+    return read_model(bundled)

@@ -1,1 +1,0 @@
-"""Predictors: from a case to on-probabilities. They know nothing of solvers."""

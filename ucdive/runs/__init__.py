@@ -1,0 +1,1 @@
+"""Many solves: local processes, Dask, batches, labelling and evaluation."""

@@ -1,0 +1,82 @@
+"""Running tasks on a Dask cluster that shares no files with us."""
+
+import logging
+import time
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any
+
+from ucdive.errors import InputError
+from ucdive.runs.pool import Answer, Lost, Task
+
+log = logging.getLogger(__name__)
+
+_CONNECT_SECONDS = 10
+_LOOK_SECONDS = 5  # between looks at how many workers there are
+
+
+def run_on_cluster(
+    function: Callable[[Task], Answer], tasks: Iterable[Task], address: str
+) -> Generator[tuple[Task, Answer | Lost], None, None]:
+    """Yield each task once, with its answer. The scheduler reruns those of a dead worker."""
+    with _connect(address) as client:
+        from distributed import wait
+
+        waiting = iter(tasks)
+        running: dict[Any, Task] = {}
+        threads, looked = -1, -float("inf")
+        while True:
+            if client.status != "running":
+                raise InputError(f"--scheduler {address}: lost the connection to the scheduler")
+            if time.monotonic() - looked > _LOOK_SECONDS:
+                threads, looked = _thread_count(client, address, threads), time.monotonic()
+            # Enough to keep every thread busy and to make an adaptive cluster grow,
+            # without holding a thousand cases in the scheduler's memory.
+            while len(running) < 2 * threads + 8 and (task := next(waiting, None)) is not None:
+                running[client.submit(function, task, pure=False)] = task
+            if not running:
+                return
+            with client.as_current(), suppress(TimeoutError, CancelledError):
+                wait(list(running), timeout=_LOOK_SECONDS, return_when="FIRST_COMPLETED")
+            for future in [future for future in running if future.done()]:
+                try:
+                    answer = future.result(timeout=_LOOK_SECONDS)
+                except TimeoutError:
+                    continue  # its worker died with the answer, which is being made again
+                except CancelledError as error:
+                    raise InputError(
+                        f"--scheduler {address}: the scheduler dropped the work: {error}"
+                    ) from error
+                except Exception as error:
+                    answer = Lost(f"{type(error).__name__} on the cluster: {error}")
+                yield running.pop(future), answer
+                future.release()
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError(
+            "--scheduler needs Dask: run `pip install '.[cluster]'` in the checkout"
+        ) from error
+    # Dask logs a lost connection with tracebacks; we report it in one line.
+    for name in ("distributed.client", "distributed.utils", "distributed.batched"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"--scheduler {address}: cannot connect: {error}") from error
+
+
+def _thread_count(client: Any, address: str, before: int) -> int:
+    try:
+        threads = sum(client.nthreads().values())
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"--scheduler {address}: lost the connection: {error}") from error
+    if threads == 0 != before:
+        log.info("%s has no workers; waiting for one", address)
+    elif threads != before:
+        log.info("%s: worker threads: %d", address, threads)
+    return threads

@@ -1,0 +1,1 @@
+"""The start without learning: a guess at commitments and binding line limits."""

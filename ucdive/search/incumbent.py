@@ -1,0 +1,84 @@
+"""The best schedules and the best bound so far."""
+
+import logging
+import math
+from dataclasses import dataclass
+
+from ucdive.arrays import Floats
+from ucdive.clock import Clock
+from ucdive.search.relaxation.lp import Point
+from ucdive.solution.record import Milestone
+
+log = logging.getLogger(__name__)
+
+SMALLEST_GAP = 1e-7  # the solvers' tolerances allow no finer proof
+_KEPT = 3  # earlier schedules stand by in case the validator rejects a later one
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    cost: float
+    x: Floats
+    dispatch: Point | None  # the LP at its commitments, if there was time to solve it
+
+
+def allowance(cost: float, gap: float) -> float:
+    """How far under `cost` a bound may lie and still prove the gap."""
+    return max(gap, SMALLEST_GAP) * abs(cost) + 1e-6
+
+
+class Incumbent:
+    def __init__(self, clock: Clock, gap: float) -> None:
+        self.clock, self.gap = clock, gap
+        self.candidates: list[Candidate] = []  # the best comes first
+        self.bound = -math.inf  # for the whole problem; inf once it is proven infeasible
+        self.history: list[Milestone] = []
+        self._logged = -math.inf
+
+    @property
+    def best(self) -> Candidate | None:
+        return self.candidates[0] if self.candidates else None
+
+    @property
+    def cost(self) -> float:
+        return self.candidates[0].cost if self.candidates else math.inf
+
+    @property
+    def target(self) -> float:
+        """The bound that would end the search, with a little in hand for the validator's sums."""
+        return self.cost - 0.998 * allowance(self.cost, self.gap) if self.candidates else math.inf
+
+    @property
+    def closed(self) -> bool:
+        if not self.candidates:
+            return self.bound == math.inf
+        return self.bound >= self.cost - 0.999 * allowance(self.cost, self.gap)
+
+    def offer(self, candidate: Candidate, source: str) -> bool:
+        """Keep a schedule if it is the best, or equals the best and brings its prices."""
+        noise = 1e-9 * abs(candidate.cost) + 1e-7
+        better = candidate.cost < self.cost - noise
+        priced = self.best is not None and self.best.dispatch is None and candidate.dispatch
+        if better or (priced and candidate.cost <= self.cost + 100 * noise):
+            self.candidates = [candidate, *self.candidates[: _KEPT - 1]]
+        if better:
+            self._note(source, always=True)
+        return better
+
+    def prove(self, bound: float, source: str) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self._note(source, always=self.closed)
+
+    def _note(self, source: str, *, always: bool) -> None:
+        now = self.clock.elapsed
+        cost = self.cost if self.candidates else None
+        bound = min(self.bound, self.cost) if math.isfinite(self.bound) else None
+        if len(self.history) > 1 and now - self.history[-2].seconds < 0.02 * now and not always:
+            self.history.pop()
+        self.history.append(Milestone(now, cost, bound))
+        if always or now - self._logged > max(1.0, 0.1 * now):
+            self._logged = now
+            gap = f"{(cost - bound) / abs(cost):.3%}" if cost and bound is not None else "-"
+            shown = ("-" if value is None else f"{value:,.0f}" for value in (cost, bound))
+            log.info("%7.1f s  cost %14s  bound %14s  gap %8s  %s", now, *shown, gap, source)

@@ -1,0 +1,1 @@
+"""Finding schedules: rounding, dives and neighbourhoods."""

@@ -1,0 +1,1 @@
+"""Raising the bound: the tree, and the fixings of the final MIP."""

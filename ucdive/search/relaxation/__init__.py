@@ -1,0 +1,1 @@
+"""The LP relaxation: restricted LPs, line rows and the Lagrangian bound."""

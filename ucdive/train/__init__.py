@@ -1,1 +1,0 @@
-"""Fitting predictors to solved days. Only this subpackage imports torch and DGL."""
