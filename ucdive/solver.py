@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Protocol
@@ -23,6 +24,7 @@ from ucdive.search.driver import Search
 from ucdive.search.guess.baseline import without_learning
 from ucdive.search.guess.outlets import narrow_outlets
 from ucdive.search.guess.prediction import Prediction
+from ucdive.search.guess.start import Start
 from ucdive.search.incumbent import Incumbent, allowance
 from ucdive.search.paper import solve_as_published
 from ucdive.search.plain import solve_plainly
@@ -32,7 +34,7 @@ from ucdive.search.relaxation.lp import Point
 from ucdive.search.relaxation.market_prices import native_prices
 from ucdive.search.state import State
 from ucdive.search.workers.runner import SubMipRunner
-from ucdive.solution.record import Status
+from ucdive.solution.record import Milestone, Status
 from ucdive.solution.result import Result
 from ucdive.solution.schedule import Prices, Schedule
 
@@ -72,23 +74,55 @@ class _Native:
         return native_prices(self.case, self.formulation, limits, dispatch)
 
 
-def solve_case(case: Case, options: Options, clock: Clock | None = None) -> Result:
+@dataclass
+class Statistics:
+    """Counts that a solve fills in for a benchmark."""
+
+    branchings: int = 0  # in SCIP; with none, the branching rule had no say
+
+
+def solve_case(
+    case: Case,
+    options: Options,
+    clock: Clock | None = None,
+    *,
+    start: Start | None = None,
+    on_progress: Callable[[Milestone], None] | None = None,
+    statistics: Statistics | None = None,
+) -> Result:
     clock = clock or Clock(options.time_limit)
     as_given = options.model == "none" or options.search == "paper"
     build = build_tight
     if options.formulation == "state-transition":
         from ucdive.model.transition import build_transition as build
     formulation = build(case if as_given else keep_idle_units_on(case))
-    return solve_model(case, _Native(case, formulation), options, clock)
+    return solve_model(
+        case,
+        _Native(case, formulation),
+        options,
+        clock,
+        start=start,
+        on_progress=on_progress,
+        statistics=statistics,
+    )
 
 
-def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Result:
+def solve_model(
+    case: Case,
+    model: Model,
+    options: Options,
+    clock: Clock,
+    *,
+    start: Start | None = None,
+    on_progress: Callable[[Milestone], None] | None = None,
+    statistics: Statistics | None = None,
+) -> Result:
     if options.branching != "relpscost":
         from ucdive.learn.mbgcn.branching.rule import require_brancher
 
         require_brancher(options.branching)
     grid = Grid(case, options.security)
-    incumbent = Incumbent(clock, options.gap)
+    incumbent = Incumbent(clock, options.gap, on_progress)
     clock.reserved = _time_to_finish(case, clock.limit)
     state = State(model.problem, case.units, grid, incumbent)
     runner = SubMipRunner(state, options.branching)
@@ -98,7 +132,9 @@ def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Res
         if options.model == "none":
             solve_plainly(state, runner, options)
         else:
-            prediction = _predict(case, grid, options, clock)
+            prediction = (
+                start.prediction(case)[0] if start else _predict(case, grid, options, clock)
+            )
             name = prediction.name
             clock.check()
             hint = _hint(case, prediction, state)
@@ -115,7 +151,8 @@ def solve_model(case: Case, model: Model, options: Options, clock: Clock) -> Res
             runner.salvage()
     finally:
         runner.pool.close()
-    log.debug("SCIP branched %d times", runner.branchings)
+    if statistics:
+        statistics.branchings = runner.branchings
     return _conclude(case, model, state, options, name)
 
 

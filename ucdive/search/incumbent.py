@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ucdive.arrays import Floats
@@ -28,8 +29,10 @@ def allowance(cost: float, gap: float) -> float:
 
 
 class Incumbent:
-    def __init__(self, clock: Clock, gap: float) -> None:
-        self.clock, self.gap = clock, gap
+    def __init__(
+        self, clock: Clock, gap: float, on_progress: Callable[[Milestone], None] | None = None
+    ) -> None:
+        self.clock, self.gap, self._on_progress = clock, gap, on_progress
         self.candidates: list[Candidate] = []  # the best comes first
         self.bound = -math.inf  # for the whole problem; inf once it is proven infeasible
         self.history: list[Milestone] = []
@@ -77,6 +80,8 @@ class Incumbent:
         if len(self.history) > 1 and now - self.history[-2].seconds < 0.02 * now and not always:
             self.history.pop()
         self.history.append(Milestone(now, cost, bound))
+        if self._on_progress:
+            self._on_progress(self.history[-1])
         if always or now - self._logged > max(1.0, 0.1 * now):
             self._logged = now
             gap = f"{(cost - bound) / abs(cost):.3%}" if cost and bound is not None else "-"
