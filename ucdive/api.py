@@ -9,17 +9,16 @@ from ucdive.check.verdict import Verdict
 from ucdive.clock import Clock
 from ucdive.errors import InputError
 from ucdive.files import PathLike
-from ucdive.formats.unitcommitment.reader import read_case
-from ucdive.julia.bundle.solve import is_bundle, read_any_case
+from ucdive.formats.reader import read_case
 from ucdive.options import Options, require_cutoffs
 from ucdive.solution.result import Result
 from ucdive.solver import solve_case
-from ucdive.source import Source, solve_source
+from ucdive.source import Source, is_exported, read_any_case, solve_source
 
 
 def read(path: PathLike) -> Case:
     """Read a case file. Raises `InputError`, naming the element and the cause, if it is bad."""
-    if is_bundle(path):
+    if is_exported(path):
         # A Case cannot hold the exported rows, and solving without them would be wrong.
         raise InputError(f"{path}: this is a bundle; pass its path to `solve` or `validate`")
     return read_case(path)

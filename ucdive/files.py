@@ -5,7 +5,7 @@ import hashlib
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -23,6 +23,57 @@ def require_writable(path: PathLike) -> None:
         raise InputError(f"{path}: cannot write: the folder {target.parent} does not exist")
     if not _is_stream(Path(path)) and not os.access(target.parent, os.W_OK):
         raise InputError(f"{path}: cannot write: permission denied")
+
+
+def guard_outputs(
+    outputs: Iterable[PathLike | None],
+    inputs: Iterable[PathLike | None],
+    folders: Iterable[PathLike | None] = (),
+) -> None:
+    """Refuse, before any work, outputs that would be lost or would destroy something.
+
+    Each of `outputs` must be writable, and neither one of `inputs` nor another output, under any
+    name or link. `folders` will be made if need be, and may hold outputs. None is skipped.
+    """
+    read = {_identity(path): path for path in inputs if path is not None}
+    made = [folder for folder in folders if folder is not None]
+    planned = {Path(os.path.realpath(folder)) for folder in made}
+    for folder in made:
+        _require_makeable(folder)
+        if (same := read.get(_identity(folder))) is not None:
+            raise InputError(f"{folder}: cannot write: it would overwrite the input {same}")
+    written = set(map(_identity, made))
+    for path in outputs:
+        if path is None or _is_stream(Path(path)):
+            continue
+        parent = Path(os.path.realpath(path)).parent
+        if parent.exists() or parent not in planned:
+            require_writable(path)
+        identity = _identity(path)
+        if identity in read:
+            raise InputError(f"{path}: cannot write: it would overwrite the input {read[identity]}")
+        if identity in written:
+            raise InputError(f"{path}: cannot write: two outputs have this name")
+        written.add(identity)
+
+
+def _identity(path: PathLike) -> tuple[int, int] | str:
+    """Equal for two names of one file, also where the file system ignores case."""
+    try:
+        status = Path(path).stat()
+    except OSError:
+        return os.path.normcase(os.path.realpath(path))
+    return status.st_dev, status.st_ino
+
+
+def _require_makeable(folder: PathLike) -> None:
+    place = Path(os.path.realpath(folder))
+    nearest = next(path for path in (place, *place.parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        culprit = "it" if nearest == place else nearest
+        raise InputError(f"{folder}: cannot write: {culprit} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"{folder}: cannot write: permission denied")
 
 
 @contextmanager

@@ -9,8 +9,8 @@ if TYPE_CHECKING:
 
 
 def read_solved_case(path: str, after: str | None, after_hour: float | None) -> "Case":
-    from ucdive.julia.bundle.solve import read_any_case
     from ucdive.solution.carry import carry_over
+    from ucdive.source import read_any_case
 
     if after is None and after_hour is not None:
         raise InputError("--after-hour needs --after")

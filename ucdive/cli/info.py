@@ -8,7 +8,7 @@ import click
 def command(path: str) -> None:
     """Check a case file or a bundle, and summarise it."""
     from ucdive.case.summary import summarise
-    from ucdive.julia.bundle.solve import read_any_case
+    from ucdive.source import read_any_case
 
     rows = [("Case", click.format_filename(path)), *summarise(read_any_case(path))]
     width = max(len(heading) for heading, _ in rows)

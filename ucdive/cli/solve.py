@@ -94,12 +94,13 @@ def command(
     the time limit keep the best schedule so far. Exits with 0 if there is a schedule, 1 if there
     is none and 2 for bad input.
     """
-    from pathlib import Path
-
     from ucdive.clock import Clock
 
     clock = Clock(time_limit)
-    several = len(cases) > 1 or scheduler is not None or Path(cases[0]).is_dir()
+
+    from ucdive.formats.folder import is_folder_of_cases
+
+    several = len(cases) > 1 or scheduler is not None or is_folder_of_cases(cases[0])
     if several and (after or tables or backend != "python"):
         raise click.UsageError("--after, --csv and --backend julia take a single case")
     if scheduler and branching not in ("relpscost", "neural"):

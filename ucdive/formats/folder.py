@@ -8,6 +8,7 @@ from typing import Literal
 
 from ucdive.errors import InputError
 from ucdive.files import PathLike
+from ucdive.formats.reader import is_other_format
 
 Split = Literal["train", "validation", "test"]
 
@@ -46,6 +47,11 @@ def splits(count: int) -> list[Split]:
     held = max(1, (count + 6) // 12) if count >= 3 else 0
     parts: dict[Split, int] = {"train": count - 2 * held, "validation": held, "test": held}
     return [split for split, size in parts.items() for _ in range(size)]
+
+
+def is_folder_of_cases(path: PathLike) -> bool:
+    """Some formats keep a single case in a folder."""
+    return Path(path).is_dir() and not is_other_format(path)
 
 
 def list_cases(folder: PathLike) -> list[Path]:

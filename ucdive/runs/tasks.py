@@ -81,7 +81,7 @@ def solve_files(
 
 def run_task(task: Task[Extract]) -> Outcome[Extract]:
     """The worker's side."""
-    from ucdive.formats.unitcommitment.reader import read_case
+    from ucdive.formats.reader import read_case
     from ucdive.solver import solve_case
 
     if task.version != __version__:
