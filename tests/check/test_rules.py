@@ -10,6 +10,7 @@ import worked
 from ucdive.case.records import Security
 from ucdive.check.findings import LISTED_PER_RULE, Findings
 from ucdive.check.validator import check_schedule, check_solution
+from ucdive.check.wording import scope
 from ucdive.formats.unitcommitment.reader import parse_case
 from ucdive.solution.file import read_schedule
 
@@ -158,6 +159,18 @@ def test_penalties_are_valid_and_priced():
     )
     assert places(verdict) == []
     assert verdict.cost == pytest.approx(worked.COST + 2 * 1000 + 3 * 7 + 8 * 5000)
+    assert (verdict.curtailment_mwh, verdict.shortfall_mwh, verdict.overflow_mwh) == (2, 3, 8)
+
+
+def test_outages_without_emergency_limits_are_not_said_to_be_checked():
+    (warning,) = check().warnings
+    assert "1 contingency, but no line has" in warning
+    assert check(security=Security(contingencies=False)).warnings == ()
+    assert check({"ac": {"Emergency flow limit (MW)": 90}}).warnings == ()
+    document = worked.case_document()
+    assert scope(parse_case(document), Security()) == "no flow limits to check"
+    document["Transmission lines"]["ac"]["Normal flow limit (MW)"] = 80
+    assert scope(parse_case(document), Security()) == "base case only, exact flows"
 
 
 def test_short_periods_scale_storage_but_not_costs():

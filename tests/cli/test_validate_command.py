@@ -31,7 +31,7 @@ def overloaded():
 
 
 def test_a_valid_solution_exits_0_with_its_cost(validate):
-    run = validate(worked.case_document())
+    run = validate(worked.limited_document())
     assert run.exit_code == 0
     assert run.stdout == "Valid (base case and 1 outage, exact flows). Cost: 5,088.00\n"
 

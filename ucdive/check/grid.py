@@ -7,6 +7,7 @@ from ucdive.case.records import Case, Security
 from ucdive.check.findings import TOLERANCE, Findings
 from ucdive.check.flows import PowerFlow
 from ucdive.check.verdict import Violation
+from ucdive.check.wording import checks_outages
 from ucdive.solution.accounts import curtailable, net_injection
 from ucdive.solution.schedule import Schedule
 
@@ -35,8 +36,7 @@ def check_lines(
     lines = case.lines
     line = Findings(found, "line", lines.names)
     line.flag("negative overflow", overflow < -TOLERANCE, "has an overflow of {} MW", overflow)
-    outages = security.contingencies and len(case.contingencies) > 0
-    outages = outages and bool(np.isfinite(lines.emergency_limit).any())
+    outages = checks_outages(case, security)
     if not outages and not np.isfinite(lines.normal_limit).any():
         return
     grid = PowerFlow(case, security)

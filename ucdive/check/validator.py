@@ -1,6 +1,7 @@
 """Checking a schedule against every rule of its case, and pricing it afresh."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,9 +10,11 @@ from ucdive.check import resources, statements, thermal
 from ucdive.check.findings import Findings
 from ucdive.check.grid import check_grid
 from ucdive.check.verdict import Verdict, Violation
+from ucdive.check.wording import unchecked
 from ucdive.solution.accounts import costs
 from ucdive.solution.layout import DECISIONS, KINDS, RESERVE
 from ucdive.solution.schedule import Schedule
+from ucdive.solution.slack import slack_energy
 from ucdive.solution.stored import Solution, StoredSolution
 
 _LARGEST = 1e15  # beyond it a float cannot resolve the tolerance, and sums may overflow
@@ -34,7 +37,12 @@ def check_schedule(case: Case, schedule: Schedule, security: Security) -> Verdic
     for rule in _RULES:
         rule(case, schedule, found)
     check_grid(case, schedule, security, found)
-    return Verdict(costs(case, schedule).total, tuple(found))
+    return Verdict(
+        costs(case, schedule).total,
+        tuple(found),
+        warnings=unchecked(case, security),
+        **slack_energy(case, schedule)._asdict(),
+    )
 
 
 def check_solution(case: Case, solution: Solution, security: Security) -> Verdict:
@@ -50,7 +58,7 @@ def check_stored(stored: StoredSolution, security: Security) -> Verdict:
     found = list(verdict.violations)
     statements.check_series(stored, schedule, found)
     statements.check_claims(stored.claims, verdict.cost, found)
-    return Verdict(verdict.cost, tuple(found))
+    return replace(verdict, violations=tuple(found))
 
 
 def _require_shapes(case: Case, schedule: Schedule) -> None:

@@ -1,20 +1,42 @@
 """Sentences about a verdict, shared by `ucdive validate` and the report."""
 
+import numpy as np
+
 from ucdive.case.records import Case, Security
 from ucdive.case.wording import counted, quoted
-from ucdive.check.findings import TOLERANCE
 from ucdive.solution.schedule import Schedule
+from ucdive.solution.slack import used_slacks
+
+
+def checks_outages(case: Case, security: Security) -> bool:
+    """An outage can break only an emergency limit."""
+    listed = security.contingencies and len(case.contingencies) > 0
+    return listed and bool(np.isfinite(case.lines.emergency_limit).any())
 
 
 def scope(case: Case, security: Security) -> str:
     """Which flows were checked."""
     if not len(case.lines):
         return "no lines to check"
-    outages = len(case.contingencies) if security.contingencies else 0
-    words = f"base case and {counted(outages, 'outage')}" if outages else "base case only"
+    if checks_outages(case, security):
+        words = f"base case and {counted(len(case.contingencies), 'outage')}"
+    elif np.isfinite(case.lines.normal_limit).any():
+        words = "base case only"
+    else:
+        return "no flow limits to check"
     if security.ptdf_cutoff or security.lodf_cutoff:
         return f"{words}, cut-offs {security.ptdf_cutoff:g} and {security.lodf_cutoff:g}"
     return f"{words}, exact flows"
+
+
+def unchecked(case: Case, security: Security) -> tuple[str, ...]:
+    """Warnings for a reader who would take a valid schedule to be N-1 secure."""
+    if not (security.contingencies and len(case.contingencies)) or checks_outages(case, security):
+        return ()
+    return (
+        f"the case lists {counted(len(case.contingencies), 'contingency')}, but no line has an "
+        '"Emergency flow limit (MW)", so no outage is checked',
+    )
 
 
 def other_settings(solved: Security | None, checked: Security) -> str | None:
@@ -30,18 +52,13 @@ def other_settings(solved: Security | None, checked: Security) -> str | None:
 
 
 def penalties(case: Case, schedule: Schedule) -> list[str]:
-    """Curtailment, overflow and shortfall are valid but priced, so a reader must hear of them."""
+    """Curtailment, overflow and the like are valid but priced, so a reader must hear of them."""
     sentences = []
-    for title, kind, names, mw in (
-        ("Curtailed load", "at bus", case.buses.names, schedule.curtail),
-        ("Overflow", "on line", case.lines.names, schedule.overflow),
-        ("Reserve shortfall", "of", case.reserves.names, schedule.shortfall),
-    ):
-        if (mw > TOLERANCE).any():
-            row, period = divmod(int(mw.argmax()), case.periods)
-            periods = counted(int((mw > TOLERANCE).any(axis=0).sum()), "period")
-            sentences.append(
-                f"{title}: {mw.sum() * case.step_hours:,.2f} MWh in {periods}, at most "
-                f"{mw.max():,.2f} MW {kind} {quoted(names[row])} in period {period + 1}."
-            )
+    for _, title, kind, names, mw, _ in used_slacks(case, schedule):
+        row, period = divmod(int(mw.argmax()), case.periods)
+        periods = counted(int(mw.any(axis=0).sum()), "period")
+        sentences.append(
+            f"{title.capitalize()}: {mw.sum() * case.step_hours:,.2f} MWh in {periods}, at most "
+            f"{mw.max():,.2f} MW at {kind} {quoted(names[row])} in period {period + 1}."
+        )
     return sentences

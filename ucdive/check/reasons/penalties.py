@@ -6,29 +6,16 @@ from ucdive.case.records import Case
 from ucdive.case.wording import counted, first_few, quoted
 from ucdive.check.reasons.phrases import amount, when
 from ucdive.solution.schedule import Schedule
+from ucdive.solution.slack import used_slacks
 
-_NOISE_MW = 1e-4
 _SHOWN = 3
 
 
 def describe_penalties(case: Case, schedule: Schedule) -> tuple[str, ...]:
     """One sentence for each kind of penalty that the schedule pays, the worst elements first."""
     sentences = []
-    for title, kind, names, slack, price in (
-        ("load curtailed", "bus", case.buses.names, schedule.curtail, case.balance_penalty),
-        ("line overflow", "line", case.lines.names, schedule.overflow, case.lines.penalty),
-        (
-            "reserve shortfall",
-            "reserve",
-            case.reserves.names,
-            schedule.shortfall,
-            case.reserves.penalty,
-        ),
-    ):
-        used = slack > _NOISE_MW
-        if not used.any():
-            continue
-        mw = slack * used
+    for _, title, kind, names, mw, price in used_slacks(case, schedule):
+        used = mw > 0
         cost = (mw * np.where(np.isfinite(price), price, 0)).sum()
         count = int(used.any(axis=1).sum())
         worst = [

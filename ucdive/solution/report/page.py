@@ -82,6 +82,7 @@ def _summary(
         broken[_ROWS:] = ["There are more; ucdive validate --json lists them."]
     yield bullets(broken, "bad")
     notes = penalties(case, schedule) if priced else []
+    notes += [f"Warning: {warning}." for warning in verdict.warnings]
     if hint := other_settings(claims.security, security):
         notes.append(f"{hint} Its bound holds for those settings.")
     if hint := stored.other_start():
