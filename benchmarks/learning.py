@@ -1,8 +1,8 @@
 """Does learning pay? Whole-process time to the same proven gap, for pi-gcn, lp and knn.
 
 Run it on a quiet machine: UCDIVE_DATA=... python benchmarks/learning.py [TABLE...]
-It takes about ten minutes and writes its tables into docs/learning.md. Each run is kept in
-work/learning/, so the same command goes on after an interruption.
+It takes about ten minutes and writes its tables into docs/background/learning-results.md.
+Each run is kept in work/learning/, so the same command goes on after an interruption.
 Delete that folder to measure again.
 """
 
@@ -29,7 +29,7 @@ from ucdive.learn.pigcn.training import train_pi_gcn
 RUNS = WORK / "learning"
 NAMED = {days.name: days for days in SETS}
 LEFT_OUT = ("case2869pegase", "case3012wp", "case3375wp")
-PAGE = Path(__file__).parents[1] / "docs" / "learning.md"
+PAGE = Path(__file__).parents[1] / "docs" / "background" / "learning-results.md"
 TABLES = ("real", "generated", "left-out", "fine-tune")
 
 

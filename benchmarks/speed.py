@@ -1,4 +1,4 @@
-"""Run ucdive and its peers in turn, then write the tables and the plot of docs/benchmarks.md.
+"""Run ucdive and its peers in turn, then write the tables and the plot of the benchmark page.
 
     UCDIVE_DATA=... python benchmarks/speed.py [--only TEXT] [--again]
 
@@ -112,7 +112,7 @@ def main() -> None:
             run = runs[key] = sorted(repeats, key=lambda run: run.seconds)[len(repeats) // 2]
             write_runs(RESULTS, runs)
             print(f"{': '.join(key)}: {run.status}, {run.seconds:.1f} s, {run.cost}", flush=True)
-    write_page(runs, data, HERE.parent / "docs")
+    write_page(runs, data, HERE.parent / "docs" / "background")
 
 
 if __name__ == "__main__":

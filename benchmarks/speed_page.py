@@ -1,4 +1,4 @@
-"""The tables and the plot of docs/benchmarks.md, from the speed benchmark's runs."""
+"""The tables and the plot of docs/background/benchmarks.md, from the speed benchmark's runs."""
 
 import csv
 import re

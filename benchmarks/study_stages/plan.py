@@ -70,7 +70,7 @@ class Plan:
     jobs: int | None = None
     work: Path = BENCHMARKS / "work" / "study"
     results: Path = BENCHMARKS / "results" / "study"
-    page: Path = BENCHMARKS.parent / "docs" / "study.md"
+    page: Path = BENCHMARKS.parent / "docs" / "background" / "study.md"
 
     @property
     def folder(self) -> Path:

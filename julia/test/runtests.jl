@@ -1,4 +1,4 @@
-# Needs a Python with ucdive: see docs/julia.md.
+# Needs a Python with ucdive: see docs/guides/julia.md.
 import HiGHS
 import JSON
 import JuMP

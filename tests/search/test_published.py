@@ -35,7 +35,7 @@ def test_the_papers_grid_with_exact_factors_and_the_bundled_grid(data, day, best
 def test_no_bound_passes_a_published_cost(data, row):
     name, cost = list(published(data).items())[row]
     if name == "matpower/case6468rte/2017-08-01":
-        pytest.skip("even the plain LP lies above this published cost; see docs/benchmarks.md")
+        pytest.skip("even the plain LP lies above this published cost; see the benchmark page")
     # A loose gap ends the search soon after the root. The benchmark checks the final bounds.
     result = ucdive.solve(data / f"instances/{name}.json.gz", model="lp", gap=0.02, **CUTOFFS)
     assert 0.97 * cost < result.bound <= cost * (1 + 1e-8)

@@ -1,7 +1,7 @@
 """The state-transition formulation of Atakan, Lulli and Sen, as Qin and Yu print it in (1)-(13).
 
 Balance (2) and reserve (3) come from `complete`, and the search adds the line limits (10).
-docs/study.md lists where the printed equations had to bend to the format.
+docs/background/study.md lists where the printed equations had to bend to the format.
 """
 
 import numpy as np

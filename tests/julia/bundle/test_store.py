@@ -34,7 +34,9 @@ def test_the_whole_case_comes_back(export, seed):
 
 
 def test_the_manual_lists_every_dataset():
-    manual = (Path(__file__).parents[3] / "docs" / "bundles.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/reference/bundle-format.md").read_text(
+        encoding="utf-8"
+    )
     for group in GROUPS:
         (row,) = (line for line in manual.splitlines() if line.startswith(f"| `{group.name}`"))
         assert {dataset.name for dataset in group.datasets} <= set(re.findall(r"`(\w+)`", row))

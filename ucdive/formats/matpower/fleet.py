@@ -1,4 +1,4 @@
-"""Seeded unit data for what MATPOWER files lack. docs/grids.md repeats the table."""
+"""Seeded unit data for what MATPOWER files lack. docs/reference/matpower.md repeats the table."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,6 +1,6 @@
 """The HDF5 layout of a bundle. Stored bundles must open for ever: add to it, never change it.
 
-Shapes use the letters of docs/bundles.md.
+Shapes use the letters of docs/reference/bundle-format.md.
 """
 
 from typing import NamedTuple

@@ -1,6 +1,7 @@
 """The paper's own PI-GCN: its raw features, and its forward pass with the sizes of Table VII.
 
-`ucdive.learn.pigcn.dgl_networks.Paper` is the twin in DGL. docs/learning.md lists the departures.
+`ucdive.learn.pigcn.dgl_networks.Paper` is the twin in DGL.
+docs/background/networks.md lists the departures.
 """
 
 import numpy as np
