@@ -36,6 +36,11 @@ _MARKET_COLOURS = (ORANGE, GREEN, PURPLE, RED, GREY)
 
 def dispatch(case: Case, schedule: Schedule) -> str:
     axes = new_axes(3.2, "MW")
+    draw_dispatch(axes, case, schedule)
+    return to_svg(axes, "Output by source, against load")
+
+
+def draw_dispatch(axes: Axes, case: Case, schedule: Schedule) -> None:
     top = np.zeros(case.periods)
     for name, colour, mw in _supply(case, schedule):
         if mw.max() > 1e-3:
@@ -50,7 +55,6 @@ def dispatch(case: Case, schedule: Schedule) -> str:
     _steps(axes, capacity, color=GREY, linestyle="--", label="Thermal capacity on")
     period_axis(axes, case.periods, case.step_minutes)
     add_legend(axes)
-    return to_svg(axes, "Output by source, against load")
 
 
 def _supply(case: Case, schedule: Schedule) -> list[tuple[str, str, Floats]]:

@@ -12,8 +12,11 @@ from ucdive.case.wording import counted
 from ucdive.check.validator import check_stored
 from ucdive.check.verdict import Verdict
 from ucdive.check.wording import other_settings, penalties, scope
+from ucdive.errors import InputError
 from ucdive.files import PathLike, write_bytes
 from ucdive.solution.accounts import costs, switches
+from ucdive.solution.file import solution_document
+from ucdive.solution.record import SolveRecord
 from ucdive.solution.report import charts
 from ucdive.solution.report.canvas import chart_style
 from ucdive.solution.report.loading import most_loaded
@@ -48,6 +51,13 @@ def write_report(case: Case, solution: Solution, security: Security, path: PathL
     page = document(f"Schedule for {PurePath(case.source).name}", parts)
     write_bytes(path, page.encode(errors="replace"))
     return verdict
+
+
+def report_result(result: SolveRecord, path: PathLike) -> None:
+    """The report of a solve, checked under the settings that it was solved with."""
+    if result.schedule is None:
+        raise InputError(f"{path}: cannot write: there is no schedule ({result.status})")
+    write_report(result.case, solution_document(result), result.security, path)
 
 
 def _summary(
