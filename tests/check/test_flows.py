@@ -1,11 +1,14 @@
 """Blockwise flows and screening, against dense algebra that leaves nothing out."""
 
+import weakref
+
 import numpy as np
 import pytest
 from cases import random_document
 
 from ucdive.case.records import Security
 from ucdive.check import flows
+from ucdive.check.grid import prepare_flows
 from ucdive.formats.unitcommitment.reader import parse_case
 
 
@@ -26,8 +29,12 @@ def cut(factors, cutoff):
 @pytest.fixture(params=range(12))
 def grid(request, monkeypatch):
     monkeypatch.setattr(flows, "_BLOCK", 3)
-    monkeypatch.setattr(flows, "_ENTRIES", 20)
+    # A coarse screen leans on its remainder, and a small store on finding blocks again.
+    monkeypatch.setattr(flows, "_TINY", (0.003, 0.3)[request.param % 2])
+    monkeypatch.setattr(flows, "_KEPT_BYTES", (10**6, 300)[request.param // 2 % 2])
     document = random_document(request.param, buses=12, extras=True)
+    for line in document["Transmission lines"].values():
+        line["Emergency flow limit (MW)"] = 100
     if request.param % 3 == 0:
         document["Transmission lines"]["l1"]["Susceptance (S)"] = -70.0
     case, rng = parse_case(document), np.random.default_rng(request.param)
@@ -64,3 +71,16 @@ def test_cutoffs_apply_after_the_outage_factors_are_found(grid):
     assert not np.allclose(flow, exact @ injection)
     peak, _ = solver.worst_outages(flow, np.zeros_like(flow))
     np.testing.assert_allclose(peak, np.abs(after).max(axis=1), atol=1e-6)
+
+
+def test_prepared_work_serves_the_same_grid_while_it_is_held():
+    document = random_document(1, buses=12)
+    held = prepare_flows(parse_case(document), Security())
+    document["Buses"]["b1"]["Load (MW)"] = 7
+    assert flows.power_flow(parse_case(document), Security()) is held
+    assert flows.power_flow(parse_case(document), Security(lodf_cutoff=0.1)) is not held
+    document["Transmission lines"]["l1"]["Susceptance (S)"] += 1
+    assert flows.power_flow(parse_case(document), Security()) is not held
+    gone = weakref.ref(held)
+    del held
+    assert gone() is None

@@ -1,17 +1,42 @@
-"""DC power flows, before and after outages, from one sparse factorisation."""
+"""DC power flows, before and after outages, from one sparse factorisation.
 
-from collections.abc import Iterator
+A large grid has some hundred million pairs of a line and an outage. Their factors do not depend
+on the schedule, so one pass over the lines notes the few that are not tiny. With these, a
+schedule's flows bound what any outage can add to each line. Only where that bound reaches the
+limit are the line's factors found again, all of them, and its flows after outages worked out.
+"""
+
+from collections.abc import Callable, Iterator
+from threading import Lock
+from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from ucdive.arrays import Floats, Ints
+from ucdive.arrays import Floats, Ints, Tensor
 from ucdive.case.records import Case, Security
+from ucdive.check.elimination import Elimination
 from ucdive.errors import InputError
 
 _BLOCK = 64  # right-hand sides per solve; wider blocks fall out of the cache
-_ENTRIES = 1 << 20  # post-outage flows held at once
+_TINY = 0.003  # an outage factor that the screen does not note
+_KEPT_BYTES = 400_000_000  # blocks beyond this are found anew for each schedule
+
+
+class _Factors(NamedTuple):
+    """What the pass learns from one block of lines."""
+
+    shift: sparse.csr_array  # (buses, block) the shift factors, if they are cut off
+    diverted: Floats  # (block,) the share of a transfer between a line's ends that avoids the line
+    outage: Tensor  # the outage factors that are not tiny: the line that is out,
+    line: Tensor  # the watched line,
+    size: Tensor  # and the factor's size, rounded up to single precision
+
+    @property
+    def nbytes(self) -> int:
+        arrays = (self.shift.data, self.shift.indices, self.outage, self.line, self.size)
+        return sum(array.nbytes for array in arrays)
 
 
 class PowerFlow:
@@ -20,76 +45,148 @@ class PowerFlow:
     def __init__(self, case: Case, security: Security) -> None:
         lines, count = case.lines, len(case.lines)
         self._security = security
-        self._outages = np.unique(case.contingencies.line)
         slack = np.unique(case.buses.island, return_index=True)[1]
-        self._free = np.delete(np.arange(len(case.buses)), slack)
+        free = np.delete(np.arange(len(case.buses)), slack)
         ends = (np.tile(np.arange(count), 2), np.concatenate([lines.source, lines.target]))
         incidence = sparse.csr_array(
             (np.repeat([1.0, -1.0], count), ends), shape=(count, len(case.buses))
         )
-        self._incidence = incidence[:, self._free]
-        self._angle_to_flow = sparse.csr_array(
-            sparse.diags_array(lines.susceptance) @ self._incidence
-        )
-        laplacian = sparse.csc_array(self._incidence.T @ self._angle_to_flow)
+        weighted = sparse.diags_array(lines.susceptance) @ incidence
         try:
-            self._factors = splu(
-                laplacian, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}
-            )
+            self._laplacian = Elimination(sparse.csc_array((incidence.T @ weighted)[free][:, free]))
         except RuntimeError as error:
             raise InputError(
                 f"{case.source}: the susceptances cancel out, so the line flows are undefined"
             ) from error
+        self._sources = free[self._laplacian.rows]
+        self._buses = free[self._laplacian.columns]
+        self._transfer = incidence[:, self._sources]
+        self._across = incidence[:, self._buses]
+        self._susceptance = lines.susceptance
+
+        self._watched = watched_lines(case, security)
+        self._outages = np.unique(case.contingencies.line)[: count if len(self._watched) else 0]
+        self._monitor = sparse.csr_array(weighted)[self._watched][:, self._buses]
+        self._blocks = list(_blocks(np.arange(count) if security.ptdf_cutoff else self._outages))
+        self._kept: dict[int, _Factors] = {}
+        self._room = _KEPT_BYTES
+        self._lock = Lock()
+
+    def prepare(self, stopped: Callable[[], bool] = lambda: False) -> None:
+        """Make the pass ahead of time. Another thread may check a schedule meanwhile."""
+        for index in range(len(self._blocks)):
+            if stopped() or self._room < 0:
+                return
+            self._factors(index)
 
     def base(self, injection: Floats) -> Floats:
-        """(L, T) MW from source to target with every line in service."""
-        injection = injection[self._free]
+        """(L, T) MW from source to target before any outage."""
         if not self._security.ptdf_cutoff:
-            return self._angle_to_flow @ self._factors.solve(injection)
-        flow = np.empty((self._incidence.shape[0], injection.shape[1]))
-        for block in _blocks(np.arange(len(flow)), _BLOCK):
-            # The Laplacian is symmetric, so these columns are the lines' shift factors.
-            shift = self._factors.solve(self._angle_to_flow[block].toarray().T)
-            shift[np.abs(shift) < self._security.ptdf_cutoff] = 0
-            flow[block] = shift.T @ injection
-        return flow
+            angles = self._laplacian.solve(np.ascontiguousarray(injection[self._sources], float))
+            return self._susceptance[:, None] * (self._across @ angles)
+        injection = np.ascontiguousarray(injection[self._buses])
+        return np.vstack([self._factors(k).shift.T @ injection for k in range(len(self._blocks))])
 
     def worst_outages(self, flow: Floats, floor: Floats) -> tuple[Floats, Ints]:
         """The largest size of each flow after any outage, and the line that is out.
 
-        All arrays are (L, T). Where no outage lifts a flow above `floor`, the answer is `floor`
-        and -1. An infinite floor costs nothing.
+        All arrays are (L, T). Where no outage lifts a flow above `floor`, and on lines without
+        an emergency limit, the answer is `floor` and -1.
         """
         peak, cause = floor.astype(float), np.full(flow.shape, -1)
-        watched = np.flatnonzero(np.isfinite(floor).any(axis=1))
-        if not (len(watched) and self._security.contingencies):
+        if not len(self._watched):
             return peak, cause
-        margin = (floor - np.abs(flow))[watched].min(axis=1)
+        margin = (floor - np.abs(flow)).min(axis=1)
         largest = np.abs(flow).max(axis=1)
-        monitor = self._angle_to_flow[watched]
-        for block in _blocks(self._outages, _BLOCK):
-            factor = self._outage_factors(monitor, block)
-            rows, columns = np.nonzero(np.abs(factor) * largest[block] > margin[:, None])
-            others = np.flatnonzero(watched[rows] != block[columns])
-            for pairs in _blocks(others, max(_ENTRIES // flow.shape[1], 1)):
-                row, column = rows[pairs], columns[pairs]
-                line, out = watched[row], block[column]
-                size = np.abs(flow[line] + factor[row, column, None] * flow[out])
-                pair, period = np.nonzero(size > peak[line])
-                np.maximum.at(peak, (line[pair], period), size[pair, period])
-                worst = size[pair, period] == peak[line[pair], period]
-                cause[line[pair[worst]], period[worst]] = out[pair[worst]]
+        reach, diverted = self._screen(largest)
+        outages, across = self._outages, self._across[self._outages]
+        for block in _blocks(self._watched[~(reach <= margin[self._watched])]):
+            # The Laplacian is symmetric, so a line's own angles give its factor for every outage.
+            factors = (across @ self._angles(block)).T * self._susceptance[block, None]
+            factors = _cut(factors / diverted[outages], self._security.lodf_cutoff)
+            for line, factor in zip(block, factors, strict=True):
+                near = (np.abs(factor) * largest[outages] > margin[line]) & (outages != line)
+                if near.any():
+                    after = np.abs(flow[line] + factor[near, None] * flow[outages[near]])
+                    worst = after.max(axis=0)
+                    above = worst > floor[line]
+                    peak[line, above] = worst[above]
+                    cause[line, above] = outages[near][after[:, above].argmax(axis=0)]
         return peak, cause
 
-    def _outage_factors(self, monitor: sparse.csr_array, outages: Ints) -> Floats:
-        """The share of each outaged line's flow (columns) that each monitored line takes over."""
-        angles = np.ascontiguousarray(self._factors.solve(self._incidence[outages].toarray().T))
-        factor = monitor @ angles
-        factor /= 1 - np.diagonal(self._angle_to_flow[outages] @ angles)
-        if self._security.lodf_cutoff:
-            factor[np.abs(factor) < self._security.lodf_cutoff] = 0
-        return factor
+    def _screen(self, largest: Floats) -> tuple[Floats, Floats]:
+        """The most that an outage adds to each watched line, and every line's `diverted`."""
+        reach = np.full(len(self._watched), _TINY * largest[self._outages].max())
+        diverted = np.ones(len(largest))
+        for index, block in enumerate(self._blocks):
+            factors = self._factors(index)
+            np.maximum.at(reach, factors.line, factors.size * largest[factors.outage])
+            diverted[block] = factors.diverted
+        return reach, diverted
+
+    def _factors(self, index: int) -> _Factors:
+        if index in self._kept:
+            return self._kept[index]
+        with self._lock:
+            if index in self._kept:
+                return self._kept[index]
+            factors = self._find_factors(self._blocks[index])
+            self._room -= factors.nbytes
+            if self._room >= 0:
+                self._kept[index] = factors
+            return factors
+
+    def _find_factors(self, block: Ints) -> _Factors:
+        angles, susceptance = self._angles(block), self._susceptance[block]
+        diverted = 1 - susceptance * np.diagonal(self._across[block] @ angles)
+        taken = np.abs(self._monitor @ angles)
+        least = np.where(np.isin(block, self._outages), _TINY * np.abs(diverted), np.inf)
+        line, column = np.divmod(np.flatnonzero(taken > least), len(block))
+        others = self._watched[line] != block[column]
+        line, column = line[others], column[others]
+        size = (1 + 1e-6) * taken[line, column] / np.abs(diverted[column])
+        shift = sparse.csr_array((0, 0))
+        if cutoff := self._security.ptdf_cutoff:
+            shift = _without_small(angles * susceptance, cutoff)
+        outage = block[column].astype(np.int32)
+        return _Factors(shift, diverted, outage, line.astype(np.int32), size.astype(np.float32))
+
+    def _angles(self, lines: Ints) -> Floats:
+        """(buses, lines) when 1 MW goes from each line's source to its target."""
+        return self._laplacian.solve(self._transfer[lines].T.toarray(order="C"))
 
 
-def _blocks(indices: Ints, size: int) -> Iterator[Ints]:
-    return (indices[start : start + size] for start in range(0, len(indices), size))
+_alive: WeakValueDictionary[tuple[object, ...], PowerFlow] = WeakValueDictionary()
+_alive_lock = Lock()
+
+
+def power_flow(case: Case, security: Security) -> PowerFlow:
+    """Cases on the same grid share one, and all that it has found, while anyone holds it."""
+    lines = case.lines
+    grid = (case.buses.island, lines.source, lines.target, lines.susceptance)
+    pairs = (watched_lines(case, security), case.contingencies.line)
+    key = (security, *(array.tobytes() for array in grid + pairs))
+    with _alive_lock:
+        flows = _alive[key] = _alive.get(key) or PowerFlow(case, security)
+    return flows
+
+
+def watched_lines(case: Case, security: Security) -> Ints:
+    """The lines whose flows after outages count."""
+    listed = security.contingencies and len(case.contingencies) > 0
+    return np.flatnonzero(np.isfinite(case.lines.emergency_limit).any(axis=1) & listed)
+
+
+def _cut(factors: Floats, cutoff: float) -> Floats:
+    return np.where(np.abs(factors) < cutoff, 0, factors) if cutoff else factors
+
+
+def _without_small(dense: Floats, cutoff: float) -> sparse.csr_array:
+    places = np.flatnonzero(np.abs(dense) >= cutoff)
+    row, column = np.divmod(places.astype(np.int32), dense.shape[1])
+    starts = np.searchsorted(row, np.arange(len(dense) + 1)).astype(np.int32)
+    return sparse.csr_array((dense.ravel()[places], column, starts), shape=dense.shape)
+
+
+def _blocks(indices: Ints) -> Iterator[Ints]:
+    return (indices[start : start + _BLOCK] for start in range(0, len(indices), _BLOCK))

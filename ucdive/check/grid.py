@@ -1,15 +1,31 @@
 """The rules of the grid: curtailment, balance and line limits."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ucdive.arrays import Floats
 from ucdive.case.records import Case, Security
 from ucdive.check.findings import TOLERANCE, Findings
-from ucdive.check.flows import PowerFlow
+from ucdive.check.flows import power_flow
 from ucdive.check.verdict import Violation
 from ucdive.check.wording import checks_outages
 from ucdive.solution.accounts import curtailable, net_injection
 from ucdive.solution.schedule import Schedule
+
+
+def prepare_flows(
+    case: Case, security: Security, stopped: Callable[[], bool] = lambda: False
+) -> object:
+    """Do the part of the flow check that needs no schedule; it may run in another thread.
+
+    While the returned object is held, every check of a case on the same grid uses that work.
+    """
+    if not (checks_outages(case, security) or np.isfinite(case.lines.normal_limit).any()):
+        return None
+    grid = power_flow(case, security)
+    grid.prepare(stopped)
+    return grid
 
 
 def check_grid(case: Case, schedule: Schedule, security: Security, found: list[Violation]) -> None:
@@ -39,7 +55,7 @@ def check_lines(
     outages = checks_outages(case, security)
     if not outages and not np.isfinite(lines.normal_limit).any():
         return
-    grid = PowerFlow(case, security)
+    grid = power_flow(case, security)
     flow = grid.base(injection)
     allowance = np.maximum(overflow, 0) + TOLERANCE
     line.flag(
