@@ -1,5 +1,6 @@
 """`ucdive generate`"""
 
+import datetime as dt
 from typing import Any
 
 import click
@@ -22,7 +23,13 @@ def _pairs(
     "--days",
     type=click.IntRange(1),
     metavar="N",
-    help="This many days, spread evenly over the history.  [default: all]",
+    help="This many days, spread evenly over the history or in a row from --start.  [default: all]",
+)
+@click.option(
+    "--start",
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="DATE",
+    help="Consecutive days from this one, such as 2024-01-31.",
 )
 @click.option(
     "--hours",
@@ -47,7 +54,13 @@ def _pairs(
     help="Vary each bus's share of the load; 0.05 is about 5%.  [default: 0]",
 )
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="[default: 0]")
-@click.option("--load-column", metavar="NAME", help="The CSV's column of loads.")
+@click.option(
+    "--load-column",
+    "load_columns",
+    multiple=True,
+    metavar="NAME",
+    help="The CSV's column of loads. Repeat it to add columns up.",
+)
 @click.option("--time-column", metavar="NAME", help="The CSV's column of dates.")
 @click.option(
     "--where",
@@ -55,6 +68,13 @@ def _pairs(
     callback=_pairs,
     metavar="COLUMN=VALUE",
     help="Use only these rows of the CSV. May be repeated.",
+)
+@click.option(
+    "--sum",
+    "sum_over",
+    multiple=True,
+    metavar="COLUMN",
+    help="Add up the zones that this column of the CSV names.",
 )
 @click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="For 01/02/03.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark.")
@@ -69,6 +89,7 @@ def command(
     load: str,
     output: str,
     days: int | None,
+    start: dt.datetime | None,
     hours: int,
     scale: float | None,
     vary_offers: float,
@@ -87,4 +108,6 @@ def command(
 
     variation = Variation(vary_offers, vary_shares, seed)
     history = read_history(load, Layout(**layout))
-    generate(read_case(base), history, output, variation, days, scale, hours)
+    generate(
+        read_case(base), history, output, variation, days, scale, hours, start and start.date()
+    )

@@ -175,6 +175,10 @@ def clock_change(day):
         ("t", lambda k, t, end: f"{t:%F %T}", {}),
         ("t", lambda k, t, end: t.isoformat(), {}),
         ("Hour Ending", lambda k, t, end: f"{end:%F %I %p %Z}", {}),
+        ("Hour Ending", lambda k, t, end: f"{end:%F %T}", {}),
+        ("Hour Ending", lambda k, t, end: f"{t:%F} {t.hour + 1:02}:00", {}),
+        ("MTU", lambda k, t, end: f"{t:%F %R (%Z)} - {end:%F %R (%Z)}", {}),
+        ("MTU", lambda k, t, end: f"{t:%F %R} - {end:%F %R}", {}),
         ("date,HE", lambda k, t, end: f"{t:%F},{k}", {}),
         ("date,HE", lambda k, t, end: f"{t:%F},{t.hour + 1}{'*' * t.fold}", {}),
         ("OPR_DT,OPR_HR", lambda k, t, end: f"{t:%F},{25 if t.fold else t.hour + 1}", {}),
@@ -208,7 +212,11 @@ def test_a_run_of_days_settles_day_and_month(read, caplog):
 
 
 AMBIGUOUS = [
-    (table("t,north,south", lambda t: f"{t},5,{mw(t)}"), "--load-column", {"load_column": "South"}),
+    (
+        table("t,north,south", lambda t: f"{t},5,{mw(t)}"),
+        "--load-column",
+        {"load_columns": ("South",)},
+    ),
     (table("t;load", lambda t: f"{t};{mw(t):,}"), "line 2.*--decimal", {"decimal": "point"}),
     (
         table("t,zone,load", lambda t: f"{t},a,9000\n{t},b,{mw(t)}"),
@@ -259,7 +267,7 @@ def test_short_gaps_are_bridged_and_long_ones_cost_the_day(read, caplog):
         (CLEAN + "2023-01-13 01:00,9999\n", {}, "line 50: a second, different load .* line 3"),
         (CLEAN[:300], {}, "no day has a load for all its hours"),
         ("day,load\n2023-01-13,5\n2023-01-14,6\n", {}, "hourly or finer"),
-        (CLEAN, {"load_column": "lod"}, "did you mean 'load'"),
+        (CLEAN, {"load_columns": ("lod",)}, "did you mean 'load'"),
         (CLEAN, {"timezone": "Pacific"}, "not a time zone"),
         (CLEAN, {"where": (("load", "7"),)}, "no row has '7'"),
     ],

@@ -172,6 +172,21 @@ def test_impossible_load_is_warned_of(base, tmp_path, caplog):
     assert "on 2 days, first 2021-01-01, the load and reserves exceed" in caplog.text
 
 
+def test_start_gives_days_in_a_row(base, tmp_path, caplog):
+    whole = history(9)
+    gapped = History(whole.dates[:6] + whole.dates[7:], np.delete(whole.load, 6, axis=0))
+    third = START + dt.timedelta(2)
+    generate(base, gapped, tmp_path / "all", VARIED)
+    generate(base, gapped, tmp_path / "two", VARIED, days=2, start=third)
+    generate(base, gapped, tmp_path / "run", VARIED, start=third)
+    every, two, run = (contents(tmp_path / name) for name in ("all", "two", "run"))
+    assert ([date.day for date in two], [date.day for date in run]) == ([3, 4], [3, 4, 5, 6])
+    assert all(run[date] == every[date] for date in run)
+    assert "stopping after 4 days" in caplog.text
+    with pytest.raises(InputError, match="has no 2021-01-07"):
+        generate(base, gapped, tmp_path, VARIED, days=5, start=third)
+
+
 def test_too_many_days_are_refused(base, tmp_path):
     with pytest.raises(InputError, match=r"has 2 days .* fewer than the 5"):
         generate(base, history(2), tmp_path, Variation(), days=5)

@@ -3,10 +3,14 @@
 import datetime as dt
 import logging
 
+from ucdive.formats.load.headers import says
 from ucdive.formats.load.spelling import date_parts
 from ucdive.formats.load.table import Row, Table
 
 log = logging.getLogger(__name__)
+
+# Headers that give an operator away: NYISO and PJM, and then ENTSO-E.
+_OPERATORS = {"mdy": "ptid|ept", "dmy": "mtu|bzn"}
 
 
 def read_dates(table: Table, spelt: dict[str, Row], order: str | None) -> dict[str, dt.date]:
@@ -36,6 +40,9 @@ def read_dates(table: Table, spelt: dict[str, Row], order: str | None) -> dict[s
             *(table.source, text, dates[text]),
         )
         return dates
+    for usual, words in _OPERATORS.items():
+        if usual in whole and says(" ".join(table.names), words):
+            return whole[usual]
     choices = " or ".join(f"{dates[text]} (--date-order {o})" for o, dates in whole.items())
     raise table.fault(spelt[text], f"{text!r} could be {choices}")
 

@@ -7,16 +7,15 @@ import numpy as np
 
 from ucdive.arrays import Floats, Ints
 from ucdive.errors import InputError
+from ucdive.formats.load.clock_changes import clocks_may_change
 from ucdive.formats.load.columns import TimeColumns
-from ucdive.formats.load.spelling import parse_stamp
-from ucdive.formats.load.table import Table, listing, looks_numeric
+from ucdive.formats.load.table import Table
 from ucdive.formats.load.times import Times
 
 log = logging.getLogger(__name__)
 
 _LONGEST_GAP = 2  # hours that may be interpolated
 _SPIKE = 10  # times the median
-_CLOCK_CHANGE_MONTHS = (3, 4, 9, 10, 11)
 
 
 def plausible(table: Table, load: Floats) -> Floats:
@@ -37,9 +36,8 @@ def plausible(table: Table, load: Floats) -> Floats:
 def distinct_readings(table: Table, columns: TimeColumns, times: Times, load: Floats) -> Ints:
     """Rows with a value, less exact repeats. Only the autumn clock change may repeat a time."""
     rows = np.flatnonzero(~np.isnan(load))
-    keys = np.column_stack([times.minute, np.nan_to_num(times.offset), load])[rows]
-    rows = rows[np.unique(keys, axis=0, return_index=True)[1]]
-    instant = np.column_stack([times.minute, np.nan_to_num(times.offset)])[rows]
+    rows = rows[np.unique(np.c_[times.instants(), load][rows], axis=0, return_index=True)[1]]
+    instant = times.instants()[rows]
     hours = times.hours()
     repeated: dict[int, int] = {}  # the one hour of a day that comes twice
     for k in np.flatnonzero((instant[1:] == instant[:-1]).all(axis=1)):
@@ -47,7 +45,7 @@ def distinct_readings(table: Table, columns: TimeColumns, times: Times, load: Fl
         twice_only = k == 0 or (instant[k - 1] != instant[k]).any()
         unmarked = np.isnan(times.offset[rows[k]])
         the_one = repeated.setdefault(hour // 24, hour) == hour
-        if not (unmarked and twice_only and the_one and _clocks_may_change(hour)):
+        if not (unmarked and twice_only and the_one and clocks_may_change(hour)):
             raise _clash(table, columns, *sorted(rows[k : k + 2]))
     return rows
 
@@ -55,20 +53,11 @@ def distinct_readings(table: Table, columns: TimeColumns, times: Times, load: Fl
 def _clash(table: Table, columns: TimeColumns, first: int, second: int) -> InputError:
     one, other = table.rows[first], table.rows[second]
     when = " ".join(one.cells[k] for k in (columns.date, columns.hour) if k is not None)
-    cause = f"a second, different load for {when!r}, after line {one.line}"
-    for k, (a, b) in enumerate(zip(one.cells, other.cells, strict=True)):
-        if a != b and not looks_numeric(a) and not parse_stamp(a):
-            return table.fault(
-                other,
-                f"{cause}; the file has a series for each of {listing(table.column(k))}, so "
-                f'choose one, as in --where "{table.names[k]}={a}"',
-            )
-    return table.fault(other, f"{cause}; remove one, or choose rows with --where COLUMN=VALUE")
-
-
-def step_minutes(times: Times, rows: Ints) -> int:
-    steps, counts = np.unique(np.diff(np.unique(times.minute[rows])), return_counts=True)
-    return int(steps[counts.argmax()]) if len(steps) else 60
+    return table.fault(
+        other,
+        f"a second, different load for {when!r}, after line {one.line}; remove one, or choose "
+        "rows with --where COLUMN=VALUE",
+    )
 
 
 def whole_days(source: str, hours: Ints, load: Floats) -> tuple[tuple[dt.date, ...], Floats]:
@@ -93,18 +82,13 @@ def whole_days(source: str, hours: Ints, load: Floats) -> tuple[tuple[dt.date, .
             "%s: left out %d days with missing hours, first %s",
             *(source, (~whole).sum(), _date(days[~whole][0])),
         )
-    filled = [hour for hour in wanted[whole][bridged[whole]] if not _clocks_may_change(hour)]
+    filled = [hour for hour in wanted[whole][bridged[whole]] if not clocks_may_change(hour)]
     if filled:
         log.warning(
             "%s: interpolated %d missing hours, first %s %02d:00",
             *(source, len(filled), _date(filled[0] // 24), filled[0] % 24),
         )
     return tuple(map(_date, days[whole])), np.interp(wanted[whole], known, means)
-
-
-def _clocks_may_change(hour: int) -> bool:
-    date = _date(hour // 24)
-    return date.weekday() == 6 and date.month in _CLOCK_CHANGE_MONTHS and hour % 24 <= 3
 
 
 def _date(ordinal: int) -> dt.date:

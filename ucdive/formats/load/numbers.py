@@ -5,9 +5,8 @@ import re
 import numpy as np
 
 from ucdive.arrays import Floats
-from ucdive.formats.load.table import Row, Table
+from ucdive.formats.load.table import MISSING, Row, Table
 
-_MISSING = re.compile(r"(?i)|-+|—|\.|\?|#?n/?a|n\.a\.|nan|null|none|empty|missing")
 _SUFFIX = re.compile(r"(?i) ?mwh?$")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[.,]\d{3})")
 _MARKS = {"point": ".", "comma": ","}
@@ -25,7 +24,7 @@ def read_numbers(table: Table, column: int, decimal: str | None) -> Floats:
     def value(row: Row, cell: str) -> float:
         if number.fullmatch(cell):
             return float(cell.translate(plain))
-        if _MISSING.fullmatch(cell):
+        if MISSING.fullmatch(cell):
             return np.nan
         raise table.fault(
             row,

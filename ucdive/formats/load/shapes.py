@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import PurePath
 
 from ucdive.errors import InputError
-from ucdive.formats.load.spelling import find_date, hour_number, is_time_of_day, parse_stamp
+from ucdive.formats.load.spelling import find_date, is_time_of_day, parse_stamp, period_number
 from ucdive.formats.load.table import Row, Table, looks_numeric, make_table, split_rows
 
 _TIME_NAME = re.compile(r"(?i)time|date|stamp|epoch|period")
@@ -56,11 +56,13 @@ def _dated(source: str, delimiter: str, rows: list[Row]) -> Table | None:
 
 
 def _unstacked(table: Table) -> Table:
-    """A row for each day and a column for each hour becomes a row for each hour."""
+    """A row for each day and a column for each period becomes a row for each period."""
+    numbers = [period_number(name) for name in table.names]
+    counted = set(range(1, 24)) <= set(numbers)  # other numbers name buses or zones
     hours = [
         k
         for k, name in enumerate(table.names)
-        if hour_number(name) is not None or is_time_of_day(name)
+        if (counted and numbers[k] is not None) or is_time_of_day(name)
     ]
     if len(hours) < 24 or any(":" in cell for cell in table.sample(0)[:5] if cell[-5:] != "00:00"):
         return table

@@ -17,12 +17,16 @@ _DATE = (
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _STAMP = re.compile(rf"{_WEEKDAY}({_DATE})(?:(?:t|,? (?:at )?|[_:]|(?<=^\d{{8}})(?=\d\d))(.+)|z)?")
 _CLOCK = re.compile(
-    r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>[0-5]\d)(?:[:.]?(?P<second>[0-5]\d)(?:[.,]\d+)?)?)?"
+    r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>[0-5]\d)(?:[:.]?(?P<second>[0-5]\d(?:[.,]\d+)?))?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)?,? ?"
-    r"(?:(?:utc|gmt)?(?P<offset>[-+]\d\d?(?::?\d\d)?)|(?P<zone>z|[a-z]{1,3}t|utc|[a-z]+ time))?"
+    r"\(?(?:(?:utc|gmt)?(?P<offset>[-+]\d\d?(?::?\d\d)?)"
+    r"|(?P<zone>z|[a-z]{1,3}t|utc|mes?z|[a-z]+ time))?\)?"
 )
+_UNTIL = re.compile(r" (?:-|to|bis) | ?[/~] ?")
+_DRIFT = 5  # seconds by which spreadsheets' day numbers may miss a whole minute
 _ZONE_HOURS = {
     **{"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
+    **{"wet": 0, "west": 1, "mez": 1, "mesz": 2},
     **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
 }
 
@@ -30,6 +34,8 @@ _ZONE_HOURS = {
 class Clock(NamedTuple):
     minutes: int  # after midnight; 1440 for 24:00
     offset: int | None  # minutes ahead of UTC
+    seconds: int = 0  # beyond `minutes`; they only tell readings apart
+    opens: bool = False  # the text is an interval, and this is its start
 
 
 class Stamp(NamedTuple):
@@ -38,7 +44,7 @@ class Stamp(NamedTuple):
 
 
 def parse_stamp(text: str) -> Stamp | None:
-    match = _STAMP.fullmatch(text.lower()) if len(text) < 64 else None
+    match = _STAMP.fullmatch(text.lower()) if len(text) < 100 else None
     if match is None:
         return None
     if match[2] is None:
@@ -55,16 +61,19 @@ def find_date(text: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def parse_clock(text: str) -> Clock | None:
-    match = _CLOCK.fullmatch(text.lower())
-    if match is None:
+    """A time of day, or the start of an interval such as "23:00 - 02/01/2024 00:00"."""
+    start, *end = _UNTIL.split(text.lower(), maxsplit=1)
+    match = _CLOCK.fullmatch(start)
+    if match is None or (end and not (_CLOCK.fullmatch(end[0]) or _STAMP.fullmatch(end[0]))):
         return None
     hour = int(match["hour"])
     if match["half"]:
         if hour > 12:
             return None
         hour = hour % 12 + 12 * (match["half"] == "p")
-    # To the nearest minute: spreadsheets let 01:00 drift to 00:59:59.999.
-    minutes = 60 * hour + int(match["minute"] or 0) + (int(match["second"] or 0) >= 30)
+    seconds = round(float((match["second"] or "0").replace(",", ".")))
+    carry = seconds >= 60 - _DRIFT
+    minutes = 60 * hour + int(match["minute"] or 0) + carry
     offset = None
     if match["offset"]:
         digits = match["offset"][1:].replace(":", "")
@@ -72,18 +81,23 @@ def parse_clock(text: str) -> Clock | None:
         offset = (60 * int(hours) + int(rest)) * (-1 if match["offset"][0] == "-" else 1)
     elif match["zone"] in _ZONE_HOURS:
         offset = 60 * _ZONE_HOURS[match["zone"]]
-    return Clock(minutes, offset) if minutes <= 1440 else None
+    return Clock(minutes, offset, seconds - 60 * carry, bool(end)) if minutes <= 1440 else None
 
 
 def is_time_of_day(text: str) -> bool:
     """Unlike a bare number, which may be anything."""
-    return bool(re.search(r"(?i):|[ap]\.? ?m", text)) and parse_clock(text) is not None
+    return (
+        bool(re.search(r"(?i):|[ap]\.? ?m|^\d\d? ?- ?\d\d?$", text))
+        and parse_clock(text) is not None
+    )
 
 
-def hour_number(text: str) -> int | None:
-    """7, 07, HE07 or "Hour 7". A mark such as 2* or 02X denotes the repeated autumn hour."""
-    match = re.fullmatch(r"(?:he|hr|hour|h)?[ _]?(\d\d?)(?:[.,]0+)?[*xab]?", text.lower())
-    return int(match[1]) if match and int(match[1]) <= 25 else None
+def period_number(text: str) -> int | None:
+    """7, 07, HE07, "Hour 7" or SP48. A mark such as 2* or 02X denotes the repeated autumn hour."""
+    match = re.fullmatch(
+        r"(?:he|hr|hour|h|period|sp|tp)?[ _]?(\d{1,3})(?:[.,]0+)?[*xab]?", text.lower()
+    )
+    return int(match[1]) if match and int(match[1]) <= 300 else None  # 25 hours of five minutes
 
 
 def date_parts(date: str, order: str) -> tuple[int, int, int]:

@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import islice
@@ -13,10 +13,12 @@ from typing import NamedTuple
 
 from ucdive.errors import InputError
 
+MISSING = re.compile(r"(?i)|-+|—|\.|\?|#?n/?a|n\.a\.|n/e|nd|nan|null|none|empty|missing")
 _SAMPLE = 300  # rows looked at to find the delimiter
 _WIDEST = 2000
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|[kmg]wh?|utc|gmt|-?")
 _DIGITS = re.compile(r"(?i)[-+]?[\d.,' ]*\d[\d.,' ]*(?:e[-+]?\d+)?(?: ?[kmg]wh?)?")
+_WRAPPED = re.compile(r'"((?:[^"]|"")*)"[,;]*')
 _INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0x1A])
 _PLAIN = _INVISIBLE | {0x2212: "-", 0x2013: "-", 0x2010: "-", 0x2019: "'"}
 
@@ -42,6 +44,10 @@ class Table:
         stride = len(self.rows) // 200 | 1
         return [row.cells[index] for row in self.rows[::stride] if row.cells[index]]
 
+    def mostly(self, index: int, test: Callable[[str], object]) -> bool:
+        cells = [cell for cell in self.sample(index) if not MISSING.fullmatch(cell)]
+        return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
     def find(self, name: str, option: str) -> int:
         """The column that the user names, by its header or its number from 1."""
         folded = [own.casefold() for own in self.names]
@@ -53,9 +59,12 @@ class Table:
         hint = f"did you mean {close[0]!r}?" if close else f"there are {listing(self.names)}"
         raise InputError(f"{self.source}: {option}: no column is named {name!r}; {hint}")
 
-    def keeping(self, index: int, value: str) -> "Table":
-        wanted = value.casefold()
-        return replace(self, rows=[r for r in self.rows if r.cells[index].casefold() == wanted])
+    def keeping(self, index: int, *values: str) -> "Table":
+        wanted = {value.casefold() for value in values}
+        return replace(self, rows=[r for r in self.rows if r.cells[index].casefold() in wanted])
+
+    def at(self, rows: Iterable[int]) -> "Table":
+        return replace(self, rows=[self.rows[k] for k in rows])
 
     def fault(self, row: Row, cause: str) -> InputError:
         return InputError(f"{self.source}, line {row.line}: {cause}")
@@ -81,6 +90,7 @@ def looks_numeric(cell: str) -> bool:
 
 def split_rows(text: str, source: str) -> tuple[str, list[Row]]:
     """The delimiter that gives most rows the same shape, and the rows that hold anything."""
+    text = _unwrapped(text)
 
     def fitness(delimiter: str) -> int:
         rows = islice(_rows(text[:500_000], delimiter, source), _SAMPLE)
@@ -91,6 +101,17 @@ def split_rows(text: str, source: str) -> tuple[str, list[Row]]:
     if not fitness(delimiter):
         delimiter = " "
     return delimiter, list(_rows(text, delimiter, source))
+
+
+def _unwrapped(text: str) -> str:
+    """A spreadsheet that took each line for one cell saves it with quotes around the whole."""
+    head = text[:5000].splitlines()[:5]
+    if not (head and all(_WRAPPED.fullmatch(line) for line in head)):
+        return text
+    return "\n".join(
+        match[1].replace('""', '"') if (match := _WRAPPED.fullmatch(line)) else line
+        for line in text.splitlines()
+    )
 
 
 def _rows(text: str, delimiter: str, source: str) -> Iterator[Row]:

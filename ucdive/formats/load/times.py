@@ -10,17 +10,19 @@ import numpy as np
 
 from ucdive.arrays import Floats, Ints
 from ucdive.errors import InputError
-from ucdive.formats.load.columns import TimeColumns, is_eia_api, says
+from ucdive.formats.load.clock_changes import DAY, ends_on_old_clock
+from ucdive.formats.load.columns import TimeColumns, is_eia_api
 from ucdive.formats.load.dates import read_dates
+from ucdive.formats.load.headers import says
 from ucdive.formats.load.layout import Layout
-from ucdive.formats.load.spelling import hour_number, is_time_of_day, parse_clock, parse_stamp
+from ucdive.formats.load.periods import period_starts
+from ucdive.formats.load.spelling import Clock, is_time_of_day, parse_clock, parse_stamp
 from ucdive.formats.load.table import Table
 
 log = logging.getLogger(__name__)
 
-DAY = 1440
 _EPOCH = dt.date(1970, 1, 1).toordinal() * DAY
-_ENDING = "end|ending|he|hourending|endtime|intervalendtime"
+_ENDING = "end|ending|he|hourending|endtime|intervalendtime|ende|bis|fin"
 _BEGINNING = "start|begin|beginning|starting|hb|starttime|intervalstarttime"
 
 
@@ -29,11 +31,28 @@ class Times:
     """One entry for each row. Minutes count from the day that has ordinal 0."""
 
     minute: Ints  # on the clock that the file, or --timezone, goes by
+    second: Ints  # beyond `minute`
     offset: Floats  # minutes ahead of UTC, NaN where unknown
     ending: bool  # `minute` ends the row's interval
 
     def hours(self) -> Ints:
         return (self.minute - self.ending) // 60
+
+    def instants(self) -> Floats:
+        """(rows, 3), equal where two rows have the same time."""
+        return np.column_stack([self.minute, self.second, np.nan_to_num(self.offset)])
+
+    def series(self, rows: Ints) -> "Times":
+        """The times of some rows that belong to one series."""
+        minute, offset = self.minute[rows], self.offset[rows]
+        if self.ending and np.isnan(offset).all():
+            minute = ends_on_old_clock(minute, usual_step(minute))
+        return Times(minute, self.second[rows], offset, self.ending)
+
+
+def usual_step(minute: Ints) -> int:
+    steps, counts = np.unique(np.diff(np.unique(minute)), return_counts=True)
+    return int(steps[counts.argmax()]) if len(steps) else 60
 
 
 def without_notes(table: Table, columns: TimeColumns) -> Table:
@@ -58,24 +77,39 @@ def read_times(table: Table, columns: TimeColumns, layout: Layout) -> Times:
     dates = read_dates(table, dict(reversed(spelt.items())), layout.date_order)
     day = np.array([dates[stamp.date].toordinal() for stamp in stamps])
 
-    if columns.hour is not None and not is_time_of_day(table.sample(columns.hour)[0]):
-        minute = _numbered_hours(table, columns.hour, day, layout)
-        times = Times(day * DAY + minute, np.full(len(day), np.nan), ending=False)
+    if columns.hour is not None and not table.mostly(columns.hour, is_time_of_day):
+        minute = day * DAY + period_starts(table, columns.hour, day, layout)
+        times = Times(minute, np.zeros_like(day), np.full(len(day), np.nan), ending=False)
     else:
-        clocks = [stamp.clock for stamp in stamps]
-        if columns.hour is not None:
-            clocks = [parse_clock(cell) for cell in table.column(columns.hour)]
-            if None in clocks:
-                row = table.rows[clocks.index(None)]
-                raise table.fault(row, f"{row.cells[columns.hour][:40]!r} is not a time of day")
         # Spreadsheets write midnight as a bare date.
-        minute = np.array([clock.minutes if clock else 0 for clock in clocks])
-        offset = np.array([clock.offset if clock else None for clock in clocks], float)
-        ending = _is_ending(table, columns, layout, day, minute)
-        times = Times(day * DAY + minute, offset, ending)
-    if columns.utc:
-        times = replace(times, offset=np.nan_to_num(times.offset))
+        clocks = [stamp.clock or Clock(0, None) for stamp in stamps]
+        if columns.hour is not None:
+            clocks = _times_of_day(table, columns.hour)
+        times = _stamped(table, columns, layout, day, clocks)
+    if columns.offset is not None:
+        times = replace(times, offset=np.nan_to_num(times.offset, nan=columns.offset))
     return _on_local_clock(table, times, layout.timezone)
+
+
+def _times_of_day(table: Table, column: int) -> list[Clock]:
+    clocks = [parse_clock(cell) for cell in table.column(column)]
+    if None in clocks:
+        row = table.rows[clocks.index(None)]
+        raise table.fault(row, f"{row.cells[column][:40]!r} is not a time of day")
+    return [clock for clock in clocks if clock]
+
+
+def _stamped(
+    table: Table, columns: TimeColumns, layout: Layout, day: Ints, clocks: list[Clock]
+) -> Times:
+    minute = np.array([clock.minutes for clock in clocks])
+    offset = np.array([clock.offset for clock in clocks], float)
+    intervals = any(clock.opens for clock in clocks)
+    # Alone, 13:00-14:00 is a time with an offset. A whole column shows that it is an interval.
+    if np.mean((-offset - minute) % DAY <= 60) > 0.9:
+        intervals, offset = True, np.full(len(day), np.nan)
+    ending = not intervals and _is_ending(table, columns, layout, day, minute)
+    return Times(day * DAY + minute, np.array([clock.seconds for clock in clocks]), offset, ending)
 
 
 def _is_ending(table: Table, columns: TimeColumns, layout: Layout, day: Ints, minute: Ints) -> bool:
@@ -88,7 +122,8 @@ def _is_ending(table: Table, columns: TimeColumns, layout: Layout, day: Ints, mi
         return True
     moments = np.unique(day * DAY + minute)
     says_24 = (minute == DAY).any() and not (minute == 0).any() and moments[0] % DAY != 0
-    if is_eia_api(table) or says_24:
+    is_aemo = {"SETTLEMENTDATE", "TOTALDEMAND"} <= set(table.names)
+    if is_eia_api(table) or is_aemo or says_24:
         return True
     if len(moments) > 1 and moments[-1] % DAY == 0 and moments[0] % DAY == moments[1] - moments[0]:
         log.warning(
@@ -98,40 +133,6 @@ def _is_ending(table: Table, columns: TimeColumns, layout: Layout, day: Ints, mi
         )
         return True
     return False
-
-
-def _numbered_hours(table: Table, column: int, day: Ints, layout: Layout) -> Ints:
-    """Minutes after midnight at which each hour starts, for hours numbered from 0 or from 1."""
-    numbers = [hour_number(cell) for cell in table.column(column)]
-    if None in numbers:
-        row = table.rows[numbers.index(None)]
-        raise table.fault(row, f"{row.cells[column][:40]!r} is not an hour from 0 to 25")
-    hour = np.array(numbers)
-    hour -= layout.stamps == "ending" if layout.stamps else hour.min() > 0
-    # Days of 23 or 25 hours that are numbered straight through go back on the clock.
-    for ordinal in np.unique(day[day % 7 == 0]):  # Sundays
-        today, month = day == ordinal, dt.date.fromordinal(ordinal).month
-        present = set(hour[today].tolist())
-        if 24 in present and table.names[column].lower() == "opr_hr":
-            hour[today & (hour == 24)] = 1  # CAISO's OASIS numbers the repeated hour 25
-        elif 24 in present:
-            hour[today & (hour > (1 if month == 11 else 2))] -= 1
-        elif present == set(range(23)) and month in (3, 4):
-            hour[today & (hour >= 2)] += 1
-    if hour.max() > 23:
-        row = table.rows[hour.argmax()]
-        raise table.fault(
-            row, f"hour {row.cells[column]} lies past the end of a day without a clock change"
-        )
-    return 60 * hour + _minutes(table)
-
-
-def _minutes(table: Table) -> Ints:
-    """The column of minutes that may stand beside numbered hours."""
-    for k, name in enumerate(table.names):
-        if name.lower() in ("minute", "min") and all(map(str.isdecimal, table.column(k))):
-            return np.array([int(cell[:2]) % 60 for cell in table.column(k)])
-    return np.zeros(len(table.rows), int)
 
 
 def _on_local_clock(table: Table, times: Times, zone_name: str | None) -> Times:
@@ -163,7 +164,7 @@ def _on_local_clock(table: Table, times: Times, zone_name: str | None) -> Times:
             moments, first = np.unique(instant, return_index=True)
             before = np.maximum(np.searchsorted(moments, instant) - 1, 0)
             offset = np.where(instant - moments[before] <= 60, offset[first[before]], offset)
-    return Times(instant + offset, offset.astype(float), times.ending)
+    return replace(times, minute=instant + offset, offset=offset.astype(float))
 
 
 def _zone(name: str) -> ZoneInfo:

@@ -44,23 +44,18 @@ def generate(
     days: int | None = None,
     scale: float | None = None,
     hours: int = 24,
+    start: dt.date | None = None,
 ) -> None:
-    """Write `days` days, spread evenly over the history, or all of them."""
+    """Write `days` days or all there are: in a row from `start`, or else spread evenly."""
     template = with_horizon(base, hours)
     if not (template.buses.load > 0).any():
         raise InputError(f"{base.source}: no bus has a load, so there are no bus shares to follow")
     windows = history.windows(hours)
-    dates = list(windows)
-    if (days or 1) > len(dates):
-        raise InputError(
-            f"the load history has {len(dates)} days with {hours} whole hours from midnight, "
-            f"fewer than the {days or 1} asked for"
-        )
+    chosen = _choose_days(list(windows), days, start, hours)
     if scale is None:
         scale = default_scale(base, history)
     elif not 0 < scale < 1e9:
         raise InputError(f"--scale must be above 0 and below 1e9, not {scale}")
-    chosen = [dates[index] for index in spread_evenly(len(dates), days or len(dates))]
     log.info("scaling the load by %.4g, to a peak of %.0f MW", scale, scale * history.load.max())
 
     target = make_folder(folder)
@@ -84,6 +79,27 @@ def generate(
         "%s: %d days for training, %d for validation, %d for test",
         *(folder, split["train"], split["validation"], split["test"]),
     )
+
+
+def _choose_days(
+    dates: list[dt.date], days: int | None, start: dt.date | None, hours: int
+) -> list[dt.date]:
+    whole = f"with {hours} whole hours from midnight"
+    if start is None or not dates:
+        if (days or 1) > len(dates):
+            raise InputError(
+                f"the load history has {len(dates)} days {whole}, "
+                f"fewer than the {days or 1} asked for"
+            )
+        return [dates[index] for index in spread_evenly(len(dates), days or len(dates))]
+    later = [date for date in dates if date >= start]
+    run = [date for k, date in enumerate(later) if (date - start).days == k]
+    lack = f"the load history has no {start + dt.timedelta(len(run))} {whole}"
+    if len(run) < (days or 1):
+        raise InputError(f"--start {start}: {lack}; its days run from {dates[0]} to {dates[-1]}")
+    if days is None and len(run) < len(later):
+        log.warning("stopping after %d days in a row: %s", len(run), lack)
+    return run[:days]
 
 
 def spread_evenly(available: int, wanted: int) -> list[int]:
