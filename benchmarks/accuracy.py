@@ -9,6 +9,7 @@ from collections import defaultdict
 import click
 import numpy as np
 from day_sets import DaySet, prepare, trained
+from pages import table
 from train_bundled import EPOCHS, SETS
 
 from ucdive.formats.folder import list_days
@@ -70,9 +71,7 @@ def limits(predictions: list[Prediction], labels: list[Label]) -> str:
 
 
 def show(title: str, header: list[str], rows: list[list]) -> None:
-    click.echo(f"\n{title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        click.echo(f"| {' | '.join(map(str, row))} |")
+    click.echo(f"\n{title}\n\n{table(header, rows)}")
 
 
 @click.command(help=__doc__)

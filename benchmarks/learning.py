@@ -18,6 +18,7 @@ from pathlib import Path
 import click
 from day_sets import WORK, instance, prepare, trained
 from measure import hardware
+from pages import fill, table
 from train_bundled import SETS
 
 from ucdive.files import write_bytes
@@ -68,15 +69,11 @@ def cell(result: dict, name: str) -> str:
     return f"{result['seconds']:.2f} s, {result['objective']:,.0f}, {gap}{other}"
 
 
-def table(
+def compare(
     cases: dict[str, Path], models: dict[str, str], gap: float, limit: float, repeats: int
 ) -> str:
     """Time, cost and proven gap of the median run. A ratio needs both runs to prove the gap."""
-    lines = [
-        f"| to {gap:.2%}, within {limit:g} s | {' | '.join(models)} | lp / pi-gcn |",
-        "|---" * (len(models) + 2) + "|",
-    ]
-    ratios = []
+    rows, ratios = [], []
     for title, case in cases.items():
         rounds = [
             {name: run(title, case, model, gap, limit, repeat) for name, model in models.items()}
@@ -90,19 +87,12 @@ def table(
         if median["lp"]["status"] == median["pi-gcn"]["status"] == "optimal":
             ratios.append(median["lp"]["seconds"] / median["pi-gcn"]["seconds"])
             ratio = f"{ratios[-1]:.2f}"
-        cells = " | ".join(cell(result, name) for name, result in median.items())
-        lines.append(f"| {title} | {cells} | {ratio} |")
-        click.echo(lines[-1])
+        rows.append([title, *(cell(result, name) for name, result in median.items()), ratio])
+        click.echo("; ".join(rows[-1]))
     if len(ratios) > 1:
         mean = statistics.geometric_mean(ratios)
-        lines.append(f"| geometric mean of {len(ratios)} {'| ' * len(models)}| {mean:.2f} |")
-    return "\n".join(lines)
-
-
-def publish(name: str, text: str) -> None:
-    before, opening, rest = PAGE.read_text().partition(f"<!-- {name} -->\n")
-    after = rest[rest.index("<!-- end -->") :]
-    write_bytes(PAGE, f"{before}{opening}{text}\n{after}".encode())
+        rows.append([f"geometric mean of {len(ratios)}", *[""] * len(models), f"{mean:.2f}"])
+    return table([f"to {gap:.2%}, within {limit:g} s", *models, "lp / pi-gcn"], rows)
 
 
 def nearest_days(grid: str) -> dict[str, str]:
@@ -137,8 +127,9 @@ def main(
             tune = partial(train_pi_gcn, [prepare(NAMED["case1888rte"])], epochs=10, start="pi-gcn")
             models |= {"pi-gcn": trained("tuned-case1888rte", tune)} | nearest_days("case1888rte")
         # The fine-tune is judged by its cost at the time limit, so no gap may end it early.
-        publish(name, table(cases, models, 0 if name == "fine-tune" else gap, limit, repeats))
-    publish("machine", f"Measured on {hardware()}.")
+        asked = 0 if name == "fine-tune" else gap
+        fill(PAGE, {name: compare(cases, models, asked, limit, repeats)})
+    fill(PAGE, {"machine": f"Measured on {hardware()}."})
 
 
 if __name__ == "__main__":

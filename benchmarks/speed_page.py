@@ -2,14 +2,14 @@
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
 from measure import Run, hardware
+from pages import fill, table
 from speed_plan import EXACT, NATIVE, PEGASE
 
-from ucdive.files import replacing, write_bytes
+from ucdive.files import replacing
 
 Runs = dict[tuple[str, str], Run]
 # With exact factors, which UnitCommitment.jl's own benchmark did not use.
@@ -35,11 +35,7 @@ def write_page(runs: Runs, data: Path, docs: Path) -> None:
         "cases": _cases(runs, known),
         "other": _other(runs),
     }
-    page = (docs / "benchmarks.md").read_text()
-    for name, text in blocks.items():
-        block = re.compile(f"(<!-- {name} -->\n).*?(<!-- end -->)", re.S)
-        page = block.sub(lambda found, text=text: f"{found[1]}{text}\n{found[2]}", page)
-    write_bytes(docs / "benchmarks.md", page.encode())
+    fill(docs / "benchmarks.md", blocks)
     _plot(runs, known, docs / "speed.png")
 
 
@@ -51,7 +47,7 @@ def _peers(runs: Runs) -> str:
                 more = "" if run.status == "optimal" else "over "
                 ratio = f"{more}{run.seconds / runs[case, 'ucdive'].seconds:.1f}"
                 rows.append([_name(case), run.method, *_outcome(run), ratio])
-    return _table(["Case", "Method", "Status", "Cost", "Gap", "Seconds", "MB", "Time ratio"], rows)
+    return table(["Case", "Method", "Status", "Cost", "Gap", "Seconds", "MB", "Time ratio"], rows)
 
 
 def _cases(runs: Runs, known: dict[str, float]) -> str:
@@ -62,7 +58,7 @@ def _cases(runs: Runs, known: dict[str, float]) -> str:
             excess = f"{run.cost / best - 1:+.3%}" if best and run.cost else "-"
             rows.append([_name(run.case), run.model or "-", *_outcome(run), excess])
     header = ["Case", "Predictor", "Status", "Cost", "Gap", "Seconds", "MB", "Over published"]
-    return _table(header, rows)
+    return table(header, rows)
 
 
 def _other(runs: Runs) -> str:
@@ -72,7 +68,7 @@ def _other(runs: Runs) -> str:
         "bundle": "`ucdive solve` of that bundle",
     }
     rows = [[titles[run.method], *_outcome(run)] for run in runs.values() if run.method in titles]
-    return _table(["Command", "Status", "Cost", "Gap", "Seconds", "MB"], rows)
+    return table(["Command", "Status", "Cost", "Gap", "Seconds", "MB"], rows)
 
 
 def _outcome(run: Run) -> list[str]:
@@ -88,10 +84,6 @@ def _name(case: str) -> str:
 
 def _natural(text: str) -> list[str]:
     return [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", text)]
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
 
 
 def _plot(runs: Runs, known: dict[str, float], path: Path) -> None:

@@ -1,4 +1,4 @@
-"""The study's bookkeeping. `python benchmarks/study.py --smoke` runs its stages."""
+"""The study's bookkeeping. `python -m benchmarks.study --smoke` runs its stages."""
 
 import json
 import shutil
@@ -15,8 +15,8 @@ from ucdive.learn.data.labels import read_labels
 
 @pytest.fixture
 def stage(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
-    return lambda name: import_module(f"study_stages.{name}")
+    monkeypatch.syspath_prepend(Path(__file__).parents[2])
+    return lambda name: import_module(f"benchmarks.study.{name}")
 
 
 def test_the_page_shows_the_stored_results(stage, monkeypatch):
@@ -46,20 +46,34 @@ def test_stored_labels_are_not_solved_again(stage, data, tmp_path):
         assert (before.commitment == after.commitment).all()
 
 
+def test_training_stores_one_point_of_its_curve_for_each_epoch(stage, data, tmp_path):
+    pytest.importorskip("torch", reason="training needs the [train] extra")
+    plan = stage("plan").smoke(stage("plan").Plan(work=tmp_path / "study", jobs=1))
+    plan = replace(plan, days=3, hours=4, mb_epochs=2, pi_epochs=3)
+    for folder in (plan.results, plan.work / "models"):
+        folder.mkdir(parents=True)
+    stage("labels").run(plan)
+    stage("training").run(plan)
+    curves = {name: curve["points"] for name, curve in plan.load("curves").items()}
+    assert {name: len(points) for name, points in curves.items()} == {"MB-GCN 0": 2, "PI-GCN 0": 3}
+    assert all(loss > 0 and 1 < per_cent <= 100 for loss, per_cent in curves["MB-GCN 0"])
+
+
 def test_a_timed_solve_is_repeated_only_under_another_budget(stage, tmp_path, monkeypatch):
     plan, case = stage("plan").Plan(results=tmp_path, jobs=1), tmp_path / "case.json"
     case.write_text(json.dumps(random_document(0)))
-    limits, solve = [], ucdive.solve
+    limits, solve_case = [], stage("timing").solve_case
 
-    def counted(*arguments, **options):
-        limits.append(options["time_limit"])
-        return solve(*arguments, **options)
+    def counted(case, options, *arguments, **keywords):
+        limits.append(options.time_limit)
+        return solve_case(case, options, *arguments, **keywords)
 
-    monkeypatch.setattr(ucdive, "solve", counted)
+    monkeypatch.setattr(stage("timing"), "solve_case", counted)
     for seconds in (30, 30, 40):
         stage("timing").solve_once(plan, "solves", "day", case, seconds, model="lp")
     assert limits == [30, 40]
-    assert plan.load("solves")["day"]["cost"] == pytest.approx(solve(case).objective, rel=1e-3)
+    cost = plan.load("solves")["day"]["cost"]
+    assert cost == pytest.approx(ucdive.solve(case).objective, rel=1e-3)
 
 
 @pytest.mark.parametrize(("branchings", "verdict"), [(0, "not tested"), (3, "1 | 0 | 0")])

@@ -15,6 +15,7 @@ from torch.nn.functional import binary_cross_entropy_with_logits as cross_entrop
 
 from ucdive.errors import InputError
 from ucdive.learn.checkpoint import State
+from ucdive.learn.epoch import Epoch, OnEpoch
 from ucdive.learn.mbgcn.dgl_network import MbGcnNetwork
 from ucdive.learn.mbgcn.graph import Bipartite
 from ucdive.learn.mbgcn.recipes import RATE, Example, Recipe
@@ -36,7 +37,11 @@ class _Progress(nn.Module):
 
 
 def fit(
-    training: Sequence[Example], validation: Sequence[Example], recipe: Recipe, checkpoint: Path
+    training: Sequence[Example],
+    validation: Sequence[Example],
+    recipe: Recipe,
+    checkpoint: Path,
+    on_epoch: OnEpoch | None = None,
 ) -> MbGcnNetwork:
     """The network as it was after the epoch with the least validation loss."""
     torch.manual_seed(recipe.seed)
@@ -56,6 +61,8 @@ def fit(
         validated, accuracy = _validate(network, held_out, recipe)
         heading = f"epoch {state.epoch}/{recipe.epochs}: loss {loss:.4f},"
         log.info("%s validation loss %.4f, accuracy %.2f%%", heading, validated, 100 * accuracy)
+        if on_epoch:
+            on_epoch(Epoch(state.epoch, validated, accuracy))
         if validated < state.best_loss:
             state.best_loss = validated
             state.best.load_state_dict(network.state_dict())

@@ -15,6 +15,7 @@ from torch.nn.functional import binary_cross_entropy_with_logits as cross_entrop
 
 from ucdive.errors import InputError
 from ucdive.learn.checkpoint import State, load_weights
+from ucdive.learn.epoch import Epoch, OnEpoch
 from ucdive.learn.model_file import ModelFile
 from ucdive.learn.pigcn.dgl_networks import build_network, to_inputs
 from ucdive.learn.pigcn.samples import Sample
@@ -40,6 +41,7 @@ def fit(
     start: ModelFile | None,
     checkpoint: Path,
     run: str,
+    on_epoch: OnEpoch | None = None,
 ) -> nn.Module:
     """The network as it was after the epoch with the least validation loss."""
     torch.manual_seed(recipe.seed)
@@ -49,14 +51,17 @@ def fit(
         # A fine-tune that helps nowhere then gives back the model that it began with.
         load_weights(network, start)
         load_weights(state.best, start)
-        state.best_loss = _validate(network, validation, "before training:")
+        state.best_loss, _ = _validate(network, validation, "before training:")
     state.resume(checkpoint)
     while state.epoch < recipe.epochs:
         loss = _train_epoch(state, training, recipe)
         if not math.isfinite(loss):
             raise InputError(f"training diverged in epoch {state.epoch}; try another --seed")
         heading = f"epoch {state.epoch}/{recipe.epochs}: loss {loss:.4f},"
-        if (validated := _validate(network, validation, heading)) < state.best_loss:
+        validated, accuracy = _validate(network, validation, heading)
+        if on_epoch:
+            on_epoch(Epoch(state.epoch, validated, accuracy))
+        if validated < state.best_loss:
             state.best_loss = validated
             state.best.load_state_dict(network.state_dict())
         state.save(checkpoint)
@@ -104,9 +109,9 @@ def _loss(network: nn.Module, sample: Sample) -> tuple[Tensor, Tensor]:
     return loss, ((on > 0) == label).float().mean()
 
 
-def _validate(network: nn.Module, samples: Sequence[Sample], heading: str) -> float:
+def _validate(network: nn.Module, samples: Sequence[Sample], heading: str) -> tuple[float, float]:
     with torch.no_grad():
         days = [[value.item() for value in _loss(network, sample)] for sample in samples]
     loss, accuracy = np.average(days, axis=0, weights=[sample.weight for sample in samples])
     log.info("%s validation loss %.4f, accuracy %.2f%%", heading, loss, 100 * accuracy)
-    return float(loss)
+    return float(loss), float(accuracy)

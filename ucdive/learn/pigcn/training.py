@@ -14,6 +14,7 @@ from ucdive.errors import InputError
 from ucdive.files import PathLike, require_writable
 from ucdive.learn.backend import require_backend
 from ucdive.learn.data.solved import Solved, accuracy_arrays, provenance, solved_days
+from ucdive.learn.epoch import OnEpoch
 from ucdive.learn.model_file import ModelFile, write_model
 from ucdive.learn.pigcn import features
 from ucdive.learn.pigcn.predictor import KIND, PiGcn
@@ -33,6 +34,7 @@ def train_pi_gcn(
     architecture: str | None = None,
     start: PathLike | None = None,
     seed: int = 0,
+    on_epoch: OnEpoch | None = None,
 ) -> None:
     """Train, or fine-tune `start`. An interrupted run goes on from `<output>.checkpoint`."""
     require_writable(output)
@@ -55,7 +57,7 @@ def train_pi_gcn(
     begun = parent.model if parent else None
     run = _run_key([*training_days, *validation_days], repr(recipe), begun)
     checkpoint = Path(f"{output}.checkpoint")
-    network = fit(training, validation or training, recipe, begun, checkpoint, run)
+    network = fit(training, validation or training, recipe, begun, checkpoint, run, on_epoch)
 
     earlier = begun.setting("trained_on", list) if begun else []
     settings = asdict(recipe) | {

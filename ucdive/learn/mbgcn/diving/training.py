@@ -15,6 +15,7 @@ from ucdive.errors import InputError
 from ucdive.files import PathLike, require_writable
 from ucdive.learn.backend import require_backend
 from ucdive.learn.data.solved import Solved, accuracy_arrays, provenance, solved_days
+from ucdive.learn.epoch import OnEpoch
 from ucdive.learn.mbgcn.diving.predictor import KIND, root_graph
 from ucdive.learn.mbgcn.forward import Convolution
 from ucdive.learn.mbgcn.graph import VERSION, Bipartite
@@ -46,6 +47,7 @@ def train_on_days(
     output: PathLike,
     epochs: int | None,
     seed: int,
+    on_epoch: OnEpoch | None = None,
 ) -> None:
     require_backend()
     from ucdive.learn.checkpoint import weights_of
@@ -56,7 +58,7 @@ def train_on_days(
         log.warning("without validation days, the confidence of this model is not calibrated")
     recipe = replace(DIVING, epochs=epochs or EPOCHS, seed=seed)
     checkpoint = Path(f"{output}.checkpoint")
-    arrays = weights_of(fit(training, validation or training, recipe, checkpoint))
+    arrays = weights_of(fit(training, validation or training, recipe, checkpoint, on_epoch))
     settings = asdict(recipe) | {
         "ucdive": __version__,
         "features": VERSION,

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from study_stages.plan import Plan
-from study_stages.solves import drawn
-from study_stages.timed_text import best_bound, by_date
+from benchmarks.study.plan import Plan
+from benchmarks.study.solves import drawn
+from benchmarks.study.timed_text import best_bound, by_date
 
 _METHODS = {
     8: ("SCIP", "MB-GCN", "PI-GCN", "kNN", "LP dive", "ucdive"),

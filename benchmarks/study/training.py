@@ -1,16 +1,15 @@
 """Training the divers, with the curves of Figure 7, and scoring them for Table I."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import asdict
 
 import numpy as np
 
-from study_stages.plan import SECURITY, Plan, stamp
-from study_stages.timing import overhearing
+from benchmarks.study.plan import SECURITY, Plan, stamp
 from ucdive.arrays import Floats, sigmoid
 from ucdive.learn.data.generate import spread_evenly
 from ucdive.learn.data.solved import Solved, solved_days
+from ucdive.learn.epoch import Epoch, OnEpoch
 from ucdive.learn.knn.training import train_knn
 from ucdive.learn.mbgcn.diving.training import graph_of, train_on_days
 from ucdive.learn.mbgcn.forward import Convolution
@@ -39,23 +38,22 @@ def run(plan: Plan) -> None:
         train_knn([plan.folder], plan.model("knn"))
     for seed in range(plan.seeds):
         if not (path := plan.model("mb-gcn", seed)).exists():
-            with _curve(plan, f"MB-GCN {seed}", DIVING.epoch_size, "convolution_fit"):
-                train_on_days(*graph_days(plan), path, plan.mb_epochs, seed)
+            curve = _curve(plan, f"MB-GCN {seed}", DIVING.epoch_size)
+            train_on_days(*graph_days(plan), path, plan.mb_epochs, seed, on_epoch=curve)
         if plan.pi_epochs and not (path := plan.model("pi-gcn", seed)).exists():
-            with _curve(plan, f"PI-GCN {seed}", plan.load("labels")["summary"]["days"][0], "fit"):
-                train_pi_gcn([plan.folder], path, plan.pi_epochs, "paper", seed=seed)
+            curve = _curve(plan, f"PI-GCN {seed}", plan.load("labels")["summary"]["days"][0])
+            train_pi_gcn([plan.folder], path, plan.pi_epochs, "paper", seed=seed, on_epoch=curve)
 
 
-def _curve(plan: Plan, name: str, epoch_size: int, logger: str) -> AbstractContextManager[None]:
-    """Keep what the training loop logs of each epoch. A resumed run goes on with its curve."""
+def _curve(plan: Plan, name: str, epoch_size: int) -> OnEpoch:
+    """Store each epoch as a point of Figure 7. A resumed run goes on with its curve."""
     points = plan.load("curves").get(name, {}).get("points", [])
 
-    def keep(heading: str, loss: float, accuracy: float) -> None:
-        epoch = int(heading.removeprefix("epoch ").partition("/")[0])
-        points[epoch - 1 :] = [[round(float(loss), 5), round(float(accuracy), 3)]]
+    def keep(epoch: Epoch) -> None:
+        points[epoch.number - 1 :] = [[round(epoch.loss, 5), round(100 * epoch.accuracy, 3)]]
         plan.store("curves", name, {"epoch_size": epoch_size, "points": points})
 
-    return overhearing("ucdive.learn", "validation loss", keep)
+    return keep
 
 
 def accuracy(plan: Plan) -> None:

@@ -13,7 +13,7 @@ from ucdive.files import write_bytes
 
 BENCHMARKS = Path(__file__).resolve().parents[1]
 SECURITY = Security(contingencies=False)
-VERSION = 1  # of every file under results/study/
+VERSION = 1  # of every file under results/
 
 
 class Source(NamedTuple):
@@ -69,7 +69,7 @@ class Plan:
     )
     jobs: int | None = None
     work: Path = BENCHMARKS / "work" / "study"
-    results: Path = BENCHMARKS / "results" / "study"
+    results: Path = BENCHMARKS / "study" / "results"
     page: Path = BENCHMARKS.parent / "docs" / "background" / "study.md"
 
     @property
@@ -132,7 +132,7 @@ def full(plan: Plan) -> Plan:
         case_seconds=600,
         seconds=600,
         work=plan.work.with_name("study-full"),
-        results=plan.results.with_name("study-full"),
+        results=plan.results.with_name("results-full"),
     )
 
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from study_stages.plan import SECURITY, VERSION, Plan, data, instance
+import ucdive
+from benchmarks.study.plan import SECURITY, VERSION, Plan, data, instance
 from ucdive.files import digest, replacing
 from ucdive.formats.folder import Day, list_days
 from ucdive.formats.load.history import read_history
-from ucdive.formats.unitcommitment.reader import read_case
 from ucdive.learn.data.generate import Variation, generate
 from ucdive.learn.data.labels import Label, read_label, write_label
 from ucdive.options import Options
@@ -28,7 +28,7 @@ def make_days(
 ) -> None:
     if len(list(folder.glob("*.json.gz"))) < days:
         history = read_history(data("load/caiso.csv"))
-        generate(read_case(instance(base)), history, folder, variation, days, scale, hours)
+        generate(ucdive.read(instance(base)), history, folder, variation, days, scale, hours)
 
 
 def run(plan: Plan) -> None:
@@ -58,7 +58,7 @@ def run(plan: Plan) -> None:
 
 def _fingerprint(day: Day) -> float:
     """Tells a changed day from the one that was solved. File bytes would vary with zlib."""
-    case = read_case(day.path)
+    case = ucdive.read(day.path)
     parts = case.buses.load, case.units.min_cost, case.units.initial_status, case.reserves.amount
     return float(sum(part.sum() for part in parts))
 

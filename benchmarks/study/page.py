@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from string import Template
 
-from study_stages import figures, tables, timed_text
-from study_stages.plan import Plan
+from benchmarks.study import figures, tables, timed_text
+from benchmarks.study.plan import Plan
 from ucdive.files import write_bytes
 
 
@@ -23,7 +23,7 @@ def run(plan: Plan) -> None:
     }
     text = {}
     for name, (stages, render) in parts.items():
-        command = f"python benchmarks/study.py {stages}".strip()
+        command = f"python -m benchmarks.study {stages}".strip()
         results = plan.load(name)
         text[name] = render(results) if results else f"**Not run.** `{command}` runs it."
     text["long"] = timed_text.render_long(plan.load("long"), plan.load("solves"))

@@ -3,8 +3,9 @@
 import math
 from statistics import fmean, median
 
-from study_stages.solves import LONG, OURS, PUBLISHED
-from study_stages.tables import proven, table
+from benchmarks.pages import table
+from benchmarks.study.solves import LONG, OURS, PUBLISHED
+from benchmarks.study.tables import proven
 
 PAPER_COSTS = {  # k$, from its Tables II and IV
     "SCIP": (19991, 24245, 24328, 23766, 23727, 24338, 24302, 20302, 24068, 17505),

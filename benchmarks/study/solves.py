@@ -5,8 +5,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from study_stages.plan import Plan
-from study_stages.timing import solve_once
+from benchmarks.study.plan import SECURITY, Plan
+from benchmarks.study.timing import solve_once
 from ucdive.formats.folder import Day, list_days
 
 T = TypeVar("T")
@@ -40,7 +40,7 @@ def run(plan: Plan) -> None:
 
     def solve(file: str, day: Day, name: str, seconds: float) -> None:
         key = f"{day.date} {name}"
-        solve_once(plan, file, key, day.path, seconds, contingencies=False, **methods[name])
+        solve_once(plan, file, key, day.path, seconds, security=SECURITY, **methods[name])
 
     for day in days:
         for name in methods:

@@ -1,10 +1,10 @@
 """The stored results as Markdown, beside the figures that the paper prints."""
 
 import math
-from collections.abc import Iterable
 from statistics import fmean, geometric_mean
 
-from study_stages.rules import GAP, RULES
+from benchmarks.pages import table
+from benchmarks.study.rules import GAP, RULES
 
 PAPER_BANDS = {"MB-GCN": (4582, 4431, 4253, 4117, 3554), "PI-GCN": (4846, 4708, 4533, 4349, 3692)}
 PAPER_SIZES = {  # MB-GCN's nodes, edges and GB, and PI-GCN's GB
@@ -22,14 +22,6 @@ GUESSES = {
     "pi-gcn": "PI-GCN as published",
     "bundled": "PI-GCN as bundled",
 }
-
-
-def table(header: Iterable, rows: Iterable[Iterable]) -> str:
-    def line(cells: Iterable) -> str:
-        return f"| {' | '.join(f'{c:,}' if isinstance(c, int) else str(c) for c in cells)} |"
-
-    header = list(header)
-    return "\n".join([line(header), "|---" * len(header) + "|", *map(line, rows)])
 
 
 def accuracy(results: dict) -> str:

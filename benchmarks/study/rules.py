@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from study_stages.plan import Plan, instance, stamp
-from study_stages.timing import solve_once
+import ucdive
+from benchmarks.study.plan import Plan, instance, stamp
+from benchmarks.study.timing import solve_once
 from ucdive.case.records import Security
 from ucdive.clock import Clock
 from ucdive.formats.folder import Day, list_days
-from ucdive.formats.unitcommitment.reader import read_case
 from ucdive.learn.mbgcn.branching.rule import include_rule
 from ucdive.learn.mbgcn.branching.trees import sub_mips, tree_model
 from ucdive.model.mip import Mip
@@ -48,7 +48,7 @@ def run(plan: Plan) -> None:
 def _trees(plan: Plan, day: Day, name: str) -> None:
     setting = {"limit": plan.tree_seconds, "model": stamp(plan.model("brancher"))}
     rng = np.random.default_rng(day.date.toordinal())
-    trees = sub_mips(read_case(day.path), Security(), Clock(math.inf), rng)
+    trees = sub_mips(ucdive.read(day.path), Security(), Clock(math.inf), rng)
     for formulation, mip in itertools.islice(trees, 2):
         key = f"{name} {formulation}"
         if not plan.holds("trees", key, setting):

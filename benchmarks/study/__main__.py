@@ -1,4 +1,4 @@
-"""Rerun the study of Qin and Yu: UCDIVE_DATA=... python benchmarks/study.py [STAGE]...
+"""Rerun the study of Qin and Yu: UCDIVE_DATA=... python -m benchmarks.study [STAGE]...
 
 The stages are labels, training, accuracy, branching, rules, sizes, tables, figures and page, and
 all run by default. Each keeps what it has finished, so after an interruption the same command goes
@@ -13,9 +13,9 @@ from dataclasses import replace
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the ucdive command does
 
 import click
-from study_stages import branching, figures, labels, page, rules, sizes, solves, training
-from study_stages.plan import Plan, full, smoke
 
+from benchmarks.study import branching, figures, labels, page, rules, sizes, solves, training
+from benchmarks.study.plan import Plan, full, smoke
 from ucdive.errors import InputError
 from ucdive.learn.predictors import WEIGHTS
 

@@ -5,8 +5,8 @@ import zlib
 
 import numpy as np
 
-from study_stages.labels import make_days
-from study_stages.plan import Plan, stamp
+from benchmarks.study.labels import make_days
+from benchmarks.study.plan import Plan, stamp
 from ucdive.learn.data.generate import Variation
 from ucdive.learn.mbgcn.branching.decisions import collect_decisions, read_decisions
 from ucdive.learn.mbgcn.branching.expert import Decision

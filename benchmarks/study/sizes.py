@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from study_stages.plan import SECURITY, Plan, instance
+import ucdive
+from benchmarks.study.plan import SECURITY, Plan, instance
 from ucdive.case.horizon import with_horizon
-from ucdive.case.records import Case
 from ucdive.clock import Clock
-from ucdive.formats.unitcommitment.reader import read_case
 from ucdive.learn.backend import require_backend
 from ucdive.learn.mbgcn.diving.predictor import root_graph
 from ucdive.learn.pigcn.predictor import graph_for
@@ -24,10 +23,12 @@ def run(plan: Plan) -> None:
     for grid in plan.grids:
         if (name := grid.split("/")[1]) not in plan.load("sizes"):
             log.info("measuring %s", name)
-            plan.store("sizes", name, _measure(with_horizon(read_case(instance(grid)), plan.hours)))
+            plan.store(
+                "sizes", name, _measure(with_horizon(ucdive.read(instance(grid)), plan.hours))
+            )
 
 
-def _measure(case: Case) -> dict[str, Any]:
+def _measure(case: ucdive.Case) -> dict[str, Any]:
     require_backend()
     import torch
 
@@ -58,14 +59,14 @@ def _measure(case: Case) -> dict[str, Any]:
     }
 
 
-def _line_edges(case: Case) -> int:
+def _line_edges(case: ucdive.Case) -> int:
     """The edges that (10) would add, with one column a unit, if each limit were written out."""
-    network = Grid(case, SECURITY)
+    grid = Grid(case, SECURITY)
     return sum(
         2
         * int(np.isfinite(case.lines.normal_limit[line]).sum())
-        * int((np.abs(network.factors(line, -1)[case.units.bus]) > 1e-9).sum())
-        for line in network.monitored.tolist()
+        * int((np.abs(grid.factors(line, -1)[case.units.bus]) > 1e-9).sum())
+        for line in grid.monitored.tolist()
     )
 
 
