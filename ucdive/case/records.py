@@ -1,158 +1,140 @@
 """A unit-commitment case as read-only arrays.
 
-Shapes use G thermal units, T periods, B buses, L lines, R reserve products, K cost segments and
-S start-up categories. Durations are in periods, costs are per period, and "no limit" is `inf`.
+Durations are in periods, costs are per period, and "no limit" is `inf`. Comments throughout the
+package give shapes by letter: G thermal units, T periods, B buses, L lines, I interfaces,
+R reserve products, K cost segments and S start-up categories.
 """
 
+# ruff: noqa: RUF009
+
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats, Ints
+from ucdive.arrays import Bools, Floats
+from ucdive.case.frozen import OMITTED, Frozen, optional, read_only
+from ucdive.case.network import Buses, Contingencies, Interfaces, Lines, Links
+from ucdive.case.requirements import EnergyLimits, Flexiramp, Reserves
+from ucdive.case.resources import FlexibleLoads, ProfiledUnits, Storage, Units
+from ucdive.case.topology import service_patterns
 
+if TYPE_CHECKING:
+    from ucdive.files import PathLike
 
-class _ReadOnly:
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-
-
-@dataclass(frozen=True, eq=False)
-class _Named(_ReadOnly):
-    names: tuple[str, ...]
-
-    def __len__(self) -> int:
-        return len(self.names)
-
-
-@dataclass(frozen=True, eq=False)
-class Buses(_Named):
-    load: Floats  # (B, T); a negative load is a fixed injection and cannot be curtailed
-    island: Ints  # (B,) from 0; each island balances alone. A case without lines is one island
-
-
-@dataclass(frozen=True, eq=False)
-class Units(_Named):
-    """Thermal units."""
-
-    bus: Ints  # (G,)
-    min_power: Floats  # (G, T)
-    min_cost: Floats  # (G, T) cost of running at minimum power
-    segment_mw: Floats  # (G, T, K) widths, K >= 1, padded with zeros
-    segment_cost: Floats  # (G, T, K) $/MW, never falling along K
-    startup_delay: Ints  # (G, S) rising, S >= 1, padded by repeating the last
-    startup_cost: Floats  # (G, S) never falling; the first also serves shorter rests
-    min_up: Ints  # (G,) at least 1
-    min_down: Ints  # (G,) at least 1
-    ramp_up: Floats  # (G,) on output plus reserve, between two periods on
-    ramp_down: Floats  # (G,) on output, between two periods on
-    startup_limit: Floats  # (G,) on output plus reserve in the first period on
-    shutdown_limit: Floats  # (G,) on output in the last period on; below minimum forbids a stop
-    shutdown_headroom: Floats  # (G,) on output plus reserve in the last period on (pglib-uc)
-    initial_status: Ints  # (G,) periods on if positive, off if negative, never 0
-    initial_power: Floats  # (G,) 0 when off
-    must_run: Bools  # (G, T)
-    status: Ints  # (G, T) commitment status: 1 on, 0 off, -1 free
-
-    @cached_property
-    def max_power(self) -> Floats:
-        """(G, T)"""
-        return self.min_power + self.segment_mw.sum(axis=2)
-
-
-@dataclass(frozen=True, eq=False)
-class ProfiledUnits(_Named):
-    bus: Ints  # (P,)
-    min_power: Floats  # (P, T)
-    max_power: Floats  # (P, T)
-    cost: Floats  # (P, T) $/MW
-
-
-@dataclass(frozen=True, eq=False)
-class FlexibleLoads(_Named):
-    """Price-sensitive loads."""
-
-    bus: Ints  # (D,)
-    demand: Floats  # (D, T)
-    revenue: Floats  # (D, T) $/MW
-
-
-@dataclass(frozen=True, eq=False)
-class Storage(_Named):
-    """Storage units. Arrays are (units, T) unless noted; levels are MWh and rates MW."""
-
-    bus: Ints  # (units,)
-    min_level: Floats
-    max_level: Floats
-    simultaneous: Bools  # may charge and discharge in one period
-    charge_cost: Floats
-    discharge_cost: Floats
-    charge_efficiency: Floats
-    discharge_efficiency: Floats  # above 0
-    loss: Floats  # share of the level lost per period
-    min_charge: Floats
-    max_charge: Floats
-    min_discharge: Floats
-    max_discharge: Floats
-    initial_level: Floats  # (units,)
-    min_final_level: Floats  # (units,)
-    max_final_level: Floats  # (units,)
-
-
-@dataclass(frozen=True, eq=False)
-class Reserves(_Named):
-    """Spinning reserve products."""
-
-    amount: Floats  # (R, T)
-    penalty: Floats  # (R, T) $/MW of shortfall; inf where the requirement is hard
-    eligible: Bools  # (R, G)
-
-
-@dataclass(frozen=True, eq=False)
-class Lines(_Named):
-    source: Ints  # (L,)
-    target: Ints  # (L,)
-    susceptance: Floats  # (L,) may be negative; 0 carries no flow
-    normal_limit: Floats  # (L, T)
-    emergency_limit: Floats  # (L, T)
-    penalty: Floats  # (L, T) $/MW of overflow, finite and not negative
-
-
-@dataclass(frozen=True, eq=False)
-class Contingencies(_Named):
-    """Single-line outages, none of which splits an island."""
-
-    line: Ints  # (C,)
+__all__ = [
+    "Buses",
+    "Case",
+    "Contingencies",
+    "EnergyLimits",
+    "FlexibleLoads",
+    "Flexiramp",
+    "Interfaces",
+    "Lines",
+    "Links",
+    "ProfiledUnits",
+    "Reserves",
+    "Security",
+    "Storage",
+    "Units",
+]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Case(_ReadOnly):
+class Case(Frozen):
     """A validated case. Get one from `ucdive.read`."""
 
-    source: str  # where it came from, for messages only
+    source: str
+    """Where it came from, for messages only."""
     periods: int
+    """Number of periods."""
     step_minutes: int
-    balance_penalty: Floats  # (T,) $/MW of curtailed load; inf where balance is hard
+    """Length of a period in minutes."""
+    balance_penalty: Floats
+    """(periods,) Cost of curtailed load in $/MW; inf where none may be curtailed."""
     buses: Buses
+    """The buses and their loads."""
     units: Units
+    """The thermal units."""
     profiled: ProfiledUnits
+    """The units without a commitment."""
     flexible: FlexibleLoads
+    """The price-sensitive loads."""
     storage: Storage
+    """The storage units."""
     reserves: Reserves
+    """The reserve products."""
     lines: Lines
+    """The AC lines and transformers."""
     contingencies: Contingencies
+    """The line outages that a schedule must survive."""
+    links: Links = OMITTED
+    """The controllable links."""
+    interfaces: Interfaces = OMITTED
+    """The limits on groups of lines."""
+    flexiramp: Flexiramp = OMITTED
+    """The flexible ramping products."""
+    energy_limits: EnergyLimits = OMITTED
+    """The limits on energy or emissions over the horizon."""
+    surplus_penalty: Floats = optional(np.inf, "T")
+    """(periods,) Cost of power that is produced but not used, in $/MW; inf where none may be."""
+    start: datetime | None = None
+    """When the first period begins, if the case says."""
+    notes: tuple[str, ...] = ()
+    """Sentences on what was approximated or left out when the case was converted."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        units, periods = len(self.units), self.periods
+        empty = {
+            "links": Links._none(periods),
+            "interfaces": Interfaces._none(len(self.lines), periods),
+            "flexiramp": Flexiramp._none(units, periods),
+            "energy_limits": EnergyLimits._none(
+                units, len(self.profiled), len(self.storage), periods
+            ),
+        }
+        for name, record in empty.items():
+            if not getattr(self, name):
+                object.__setattr__(self, name, record)
 
     @property
     def step_hours(self) -> float:
+        """Length of a period in hours."""
         return self.step_minutes / 60
+
+    @cached_property
+    def contingency_applies(self) -> Bools:
+        """(contingencies, periods) False where the line is out already, or where other lines
+        are out and its loss would split an island."""
+        line = self.contingencies.line
+        applies = self.lines.in_service[line]
+        for periods, topology in service_patterns(len(self.buses), self.lines):
+            applies[np.ix_(topology.is_bridge[line], periods)] = False
+        return read_only(applies)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The case as the JSON object of a case file, which `ucdive.read` takes back."""
+        from ucdive.formats.unitcommitment.writer import case_document
+
+        return case_document(self)
+
+    def write(self, path: "PathLike") -> None:
+        """Write a case file to `path`, gzipped if the name ends in .gz."""
+        from ucdive.formats.unitcommitment.writer import write_case
+
+        write_case(self, path)
 
     def __repr__(self) -> str:
         return (
             f"<Case {self.source!r}: {self.periods} periods, {len(self.buses)} buses, "
             f"{len(self.units)} thermal units, {len(self.lines)} lines>"
         )
+
+    def _sizes(self) -> dict[str, int]:
+        return {"T": self.periods}
 
 
 @dataclass(frozen=True)
@@ -165,5 +147,8 @@ class Security:
     """
 
     contingencies: bool = True
+    """Whether flows must also stay within the emergency limits after each contingency."""
     ptdf_cutoff: float = 0.0
+    """Shift factors smaller than this count as zero."""
     lodf_cutoff: float = 0.0
+    """Outage factors smaller than this count as zero."""

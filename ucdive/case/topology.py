@@ -1,10 +1,12 @@
 """Islands, and the lines whose loss would make more of them."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ucdive.arrays import Bools, Floats, Ints
+from ucdive.case.network import Lines
 
 
 class Topology(NamedTuple):
@@ -53,3 +55,17 @@ def find_topology(buses: int, source: Ints, target: Ints, susceptance: Floats) -
                     is_bridge[entry] = reach[bus] == depth[bus]
         islands += 1
     return Topology(np.array(island, dtype=np.int64), is_bridge)
+
+
+def service_patterns(buses: int, lines: Lines) -> Iterator[tuple[Ints, Topology]]:
+    """For each set of lines that is out at some time: those periods, and the grid left."""
+    switched = np.flatnonzero(~lines.in_service.all(axis=1))
+    if not len(switched):
+        return
+    _, first, pattern = np.unique(
+        lines.in_service[switched], axis=1, return_index=True, return_inverse=True
+    )
+    for number, period in enumerate(first.tolist()):
+        if not (live := lines.in_service[:, period]).all():
+            left = find_topology(buses, lines.source, lines.target, lines.susceptance * live)
+            yield np.flatnonzero(pattern == number), left

@@ -72,3 +72,9 @@ def initial_hours(case: Case) -> dict[str, float]:
     """Each unit's `Initial status (h)`, which the next day needs if the unit never switches."""
     hours = case.units.initial_status * case.step_minutes / 60
     return dict(zip(case.units.names, hours.tolist(), strict=True))
+
+
+def gates(case: Case) -> list[tuple[str, str]]:
+    """The kind and name of each flow limit, in the numbering of `BindingLimits.line`."""
+    groups = {"line": case.lines, "interface": case.interfaces, "angle": case.lines}
+    return [(kind, name) for kind, group in groups.items() for name in group.names]
