@@ -31,7 +31,7 @@ def grid(request, monkeypatch):
     monkeypatch.setattr(flows, "_BLOCK", 3)
     # A coarse screen leans on its remainder, and a small store on finding blocks again.
     monkeypatch.setattr(flows, "_TINY", (0.003, 0.3)[request.param % 2])
-    monkeypatch.setattr(flows, "_KEPT_BYTES", (10**6, 300)[request.param // 2 % 2])
+    monkeypatch.setattr(flows, "KEPT_BYTES", (10**6, 300)[request.param // 2 % 2])
     document = random_document(request.param, buses=12, extras=True)
     for line in document["Transmission lines"].values():
         line["Emergency flow limit (MW)"] = 100
@@ -75,7 +75,7 @@ def test_cutoffs_apply_after_the_outage_factors_are_found(grid):
 
 def test_prepared_work_serves_the_same_grid_while_it_is_held():
     document = random_document(1, buses=12)
-    held = prepare_flows(parse_case(document), Security())
+    held = prepare_flows(parse_case(document), Security()).grid(0)
     document["Buses"]["b1"]["Load (MW)"] = 7
     assert flows.power_flow(parse_case(document), Security()) is held
     assert flows.power_flow(parse_case(document), Security(lodf_cutoff=0.1)) is not held

@@ -17,7 +17,10 @@ LISTED_PER_RULE = 200
 
 @dataclass(frozen=True)
 class Findings:
-    """Adds violations by one kind of element to a shared list. Arrays are (elements, T)."""
+    """Adds violations by one kind of element to a shared list.
+
+    Arrays are (elements, T), or (elements,) for a rule over the whole horizon.
+    """
 
     found: list[Violation]
     kind: str
@@ -29,11 +32,12 @@ class Findings:
             return
         places = np.argwhere(broken)
         arrays = [np.broadcast_to(value, broken.shape) for value in values]
-        for row, period in places[:LISTED_PER_RULE].tolist():
-            name = self.names[row]
-            what = words.format(*(_spell(array[row, period]) for array in arrays))
-            message = f"In period {period + 1}, {self.kind} {quoted(name)} {what}."
-            self.found.append(Violation(rule, name, period + 1, message))
+        for place in places[:LISTED_PER_RULE].tolist():
+            name, period = self.names[place[0]], place[1] + 1 if len(place) > 1 else None
+            what = words.format(*(_spell(array[tuple(place)]) for array in arrays))
+            when = f"In period {period}" if period else "Over the horizon"
+            message = f"{when}, {self.kind} {quoted(name)} {what}."
+            self.found.append(Violation(rule, name, period, message))
         if (rest := len(places) - LISTED_PER_RULE) > 0:
             message = f"The rule {quoted(rule)} is broken {rest:,} more times."
             self.found.append(Violation(rule, "", None, message))

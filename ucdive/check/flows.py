@@ -21,7 +21,7 @@ from ucdive.errors import InputError
 
 _BLOCK = 64  # right-hand sides per solve; wider blocks fall out of the cache
 _TINY = 0.003  # an outage factor that the screen does not note
-_KEPT_BYTES = 400_000_000  # blocks beyond this are found anew for each schedule
+KEPT_BYTES = 400_000_000  # blocks beyond this are found anew for each schedule
 
 
 class _Factors(NamedTuple):
@@ -44,7 +44,7 @@ class PowerFlow:
 
     def __init__(self, case: Case, security: Security) -> None:
         lines, count = case.lines, len(case.lines)
-        self._security = security
+        self._security, self._size = security, len(case.buses)
         slack = np.unique(case.buses.island, return_index=True)[1]
         free = np.delete(np.arange(len(case.buses)), slack)
         ends = (np.tile(np.arange(count), 2), np.concatenate([lines.source, lines.target]))
@@ -69,23 +69,39 @@ class PowerFlow:
         self._monitor = sparse.csr_array(weighted)[self._watched][:, self._buses]
         self._blocks = list(_blocks(np.arange(count) if security.ptdf_cutoff else self._outages))
         self._kept: dict[int, _Factors] = {}
-        self._room = _KEPT_BYTES
+        self._full = False
+        self.nbytes = 0
         self._lock = Lock()
 
     def prepare(self, stopped: Callable[[], bool] = lambda: False) -> None:
         """Make the pass ahead of time. Another thread may check a schedule meanwhile."""
         for index in range(len(self._blocks)):
-            if stopped() or self._room < 0:
+            if stopped() or self._full:
                 return
             self._factors(index)
 
     def base(self, injection: Floats) -> Floats:
         """(L, T) MW from source to target before any outage."""
         if not self._security.ptdf_cutoff:
-            angles = self._laplacian.solve(np.ascontiguousarray(injection[self._sources], float))
-            return self._susceptance[:, None] * (self._across @ angles)
+            return self._exact(injection[self._sources])
         injection = np.ascontiguousarray(injection[self._buses])
         return np.vstack([self._factors(k).shift.T @ injection for k in range(len(self._blocks))])
+
+    def loop_flow(self, driven: Floats) -> Floats:
+        """(L,) MW that circulate when phase shifts add `driven` to what the angles give."""
+        return driven - self._exact(self._transfer.T @ driven[:, None])[:, 0]
+
+    def shift_factors(self, line: int, outage: int = -1) -> Floats:
+        """(B,) MW on a line for each MW into a bus, in the base case or with one line out."""
+        pair = np.array([line] if outage < 0 else [line, outage])
+        exact = self._angles(pair) * self._susceptance[pair]
+        shares = np.ones(len(pair))
+        if outage >= 0:
+            taken, own = (self._across[[outage]] @ exact)[0]
+            shares[1] = _cut(taken / (1 - own), self._security.lodf_cutoff)
+        factors = np.zeros(self._size)
+        factors[self._buses] = _cut(exact, self._security.ptdf_cutoff) @ shares
+        return factors
 
     def worst_outages(self, flow: Floats, floor: Floats) -> tuple[Floats, Ints]:
         """The largest size of each flow after any outage, and the line that is out.
@@ -131,9 +147,10 @@ class PowerFlow:
             if index in self._kept:
                 return self._kept[index]
             factors = self._find_factors(self._blocks[index])
-            self._room -= factors.nbytes
-            if self._room >= 0:
+            self._full = self.nbytes + factors.nbytes > KEPT_BYTES
+            if not self._full:
                 self._kept[index] = factors
+                self.nbytes += factors.nbytes
             return factors
 
     def _find_factors(self, block: Ints) -> _Factors:
@@ -150,6 +167,10 @@ class PowerFlow:
             shift = _without_small(angles * susceptance, cutoff)
         outage = block[column].astype(np.int32)
         return _Factors(shift, diverted, outage, line.astype(np.int32), size.astype(np.float32))
+
+    def _exact(self, injection: Floats) -> Floats:
+        angles = self._laplacian.solve(np.ascontiguousarray(injection, float))
+        return self._susceptance[:, None] * (self._across @ angles)
 
     def _angles(self, lines: Ints) -> Floats:
         """(buses, lines) when 1 MW goes from each line's source to its target."""

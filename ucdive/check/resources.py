@@ -1,11 +1,11 @@
-"""The rules of profiled units, price-sensitive loads and storage."""
+"""The rules of profiled units, price-sensitive loads, storage and energy limits."""
 
 import numpy as np
 
 from ucdive.case.records import Case
 from ucdive.check.findings import TOLERANCE, Findings
 from ucdive.check.verdict import Violation
-from ucdive.solution.accounts import previous
+from ucdive.solution.accounts import energy_use, level_before
 from ucdive.solution.schedule import Schedule
 
 
@@ -51,10 +51,13 @@ def check_storage(case: Case, schedule: Schedule, found: list[Violation]) -> Non
     )
     both = charging & discharging & ~storage.simultaneous
     unit.flag("simultaneous charging", both, "charges and discharges at once, which it may not")
+    unit.within("spill", schedule.spill, 0, np.maximum(storage.inflow, 0), "spills {} MW")
     gain = schedule.charge * storage.charge_efficiency
     draw = schedule.discharge / storage.discharge_efficiency
-    kept = (1 - storage.loss) * previous(storage.initial_level, level)
-    expected = kept + case.step_hours * (gain - draw)
+    kept = (1 - storage.loss) * level_before(storage, level)
+    expected = kept + case.step_hours * storage.weight * (
+        gain - draw + storage.inflow - schedule.spill
+    )
     unit.flag(
         "storage balance",
         np.abs(level - expected) > TOLERANCE,
@@ -62,3 +65,18 @@ def check_storage(case: Case, schedule: Schedule, found: list[Violation]) -> Non
         level,
         expected,
     )
+
+
+def check_energy_limits(case: Case, schedule: Schedule, found: list[Violation]) -> None:
+    limits = case.energy_limits
+    total = limits.used + energy_use(case, schedule).sum(axis=1)
+    # A limit has its own measure, so the tolerance is what a slip in one output counts for.
+    rates = np.abs(np.hstack([limits.unit_rate, limits.profiled_rate, limits.storage_rate]))
+    hours = (case.step_hours * limits.weight).max(axis=1, initial=1)
+    tolerance = TOLERANCE * rates.max(axis=1, initial=0) * hours + 1e-9 * np.abs(total)
+    limit = Findings(found, "energy limit", limits.names)
+    for side, beyond, bound in (
+        ("below its minimum", limits.lower - total, limits.lower),
+        ("above its maximum", total - limits.upper, limits.upper),
+    ):
+        limit.flag("energy limit", beyond > tolerance, f"totals {{}}, {side} of {{}}", total, bound)

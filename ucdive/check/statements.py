@@ -11,6 +11,7 @@ from ucdive.solution.stored import Claims, StoredSolution
 
 _DOLLARS = 1.0  # as in UnitCommitment.jl
 _SHARE = 1e-6
+_RULES = {"buses": "stated injection", "units": "stated switch", "energy_limits": "stated use"}
 
 
 def check_series(stored: StoredSolution, schedule: Schedule, found: list[Violation]) -> None:
@@ -33,8 +34,7 @@ def check_series(stored: StoredSolution, schedule: Schedule, found: list[Violati
         if series.key.endswith("($)"):
             rule, tolerance = "stated cost", _DOLLARS + _SHARE * np.abs(actual)
         else:
-            rule = "stated injection" if series.group == "buses" else "stated switch"
-            tolerance = TOLERANCE
+            rule, tolerance = _RULES[series.group], TOLERANCE + 1e-9 * np.abs(actual)
         Findings(found, KINDS[series.group], series.names(case)).flag(
             rule,
             ~(np.abs(stated - actual) <= tolerance),

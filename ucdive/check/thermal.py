@@ -1,4 +1,4 @@
-"""The rules of thermal units and of the reserve that they hold."""
+"""The rules of thermal units, with the reserve that they hold when on."""
 
 import numpy as np
 
@@ -14,8 +14,11 @@ def check_commitment(case: Case, schedule: Schedule, found: list[Violation]) -> 
     unit = Findings(found, "unit", units.names)
     unit.flag("must run", units.must_run & ~on, "is off although it must run")
     unit.flag("commitment status", (units.status == 1) & ~on, "is off against its status")
-    unit.flag("commitment status", (units.status == 0) & on, "is on against its status")
+    barred = (units.status == 0) & units.in_service
+    unit.flag("commitment status", barred & on, "is on against its status")
+    unit.flag("forced outage", ~units.in_service & on, "is on although it is out of service")
     starts, stops = switches(units, on)
+    stops &= units.in_service  # a forced stop is free of the minimum uptime
     held = periods_in_state(units, on)
     for rule, switched, least, words in (
         ("minimum uptime", stops, units.min_up, "stops after {} of at least {} periods on"),
@@ -27,8 +30,9 @@ def check_commitment(case: Case, schedule: Schedule, found: list[Violation]) -> 
 def check_output(case: Case, schedule: Schedule, found: list[Violation]) -> None:
     units, on, power = case.units, schedule.on, schedule.power
     unit = Findings(found, "unit", units.names)
-    reserve = np.maximum(schedule.reserve, 0).sum(axis=0)
-    offered = power + reserve
+    held = np.maximum(schedule.reserve, 0)
+    up, down = held[case.reserves.spinning_up].sum(axis=0), held[case.reserves.down].sum(axis=0)
+    offered, reserve = power + up, up + down
     unit.flag(
         "output while off",
         ~on & (np.abs(power) + reserve > TOLERANCE),
@@ -38,9 +42,13 @@ def check_output(case: Case, schedule: Schedule, found: list[Violation]) -> None
     )
     least = np.where(on, units.min_power, -np.inf)
     unit.at_least("minimum power", power, least, "produces {} MW, below its minimum of {}")
+    room = np.where(on, np.maximum(power - units.min_power, 0), np.inf)
+    words = "holds {} MW of down reserve, but is only {} MW above its minimum"
+    unit.at_most("down reserve", down, room, words)
 
     starts, stops = switches(units, on)
-    stays = on & ~starts
+    linked = previous(units.initial_known, np.ones_like(on))
+    stays, stops = on & ~starts & linked, stops & units.in_service & linked
     last_power = previous(units.initial_power, power)
     last_offered = previous(units.initial_power, offered)
     # fmt: off
@@ -48,7 +56,8 @@ def check_output(case: Case, schedule: Schedule, found: list[Violation]) -> None
         ("maximum power", on, offered, units.max_power, "has {} MW of output and reserve"),
         ("ramp up", stays, offered - last_power, units.ramp_up[:, None],
          "ramps up by {} MW, reserve included"),
-        ("ramp down", stays, last_power - power, units.ramp_down[:, None], "ramps down by {} MW"),
+        ("ramp down", stays, last_power - power + down, units.ramp_down[:, None],
+         "ramps down by {} MW" + ", reserve included" * bool(case.reserves.down.any())),
         ("startup limit", starts, offered, units.startup_limit[:, None],
          "starts with {} MW of output and reserve"),
         ("shutdown limit", stops, last_power, units.shutdown_limit[:, None], "stops from {} MW"),
@@ -58,26 +67,9 @@ def check_output(case: Case, schedule: Schedule, found: list[Violation]) -> None
         most = np.where(applies, limit, np.inf)
         unit.at_most(rule, value, most, words + ", above its limit of {}")
     # fmt: on
-
-
-def check_reserves(case: Case, schedule: Schedule, found: list[Violation]) -> None:
-    reserves = case.reserves
-    unit = Findings(found, "unit", case.units.names)
-    for name, eligible, held in zip(
-        reserves.names, reserves.eligible, schedule.reserve, strict=True
+    for rule, applies, value, floor, words in (
+        ("startup minimum", starts, power, units.startup_floor, "starts with {} MW"),
+        ("shutdown minimum", stops, last_power, units.shutdown_floor, "stops from {} MW"),
     ):
-        unit.flag("negative reserve", held < -TOLERANCE, "holds {} MW of {}", held, name)
-        barred = ~eligible[:, None] & (held > TOLERANCE)
-        unit.flag(
-            "reserve eligibility", barred, "holds {} MW of {} but is not eligible", held, name
-        )
-    product = Findings(found, "reserve", reserves.names)
-    allowed = np.where(np.isfinite(reserves.penalty), np.inf, 0)
-    product.within("reserve shortfall", schedule.shortfall, 0, allowed, "has a shortfall of {} MW")
-    counted = reserves.eligible[:, :, None] & schedule.on
-    product.at_least(
-        "reserve requirement",
-        (schedule.reserve * counted).sum(axis=1) + schedule.shortfall,
-        reserves.amount,
-        "has {} MW, stated shortfall included, of the {} required",
-    )
+        least = np.where(applies & (floor > 0)[:, None], floor[:, None], -np.inf)
+        unit.at_least(rule, value, least, words + ", below its minimum of {} for that")

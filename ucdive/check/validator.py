@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ucdive.case.records import Case, Security
-from ucdive.check import resources, statements, thermal
+from ucdive.check import reserves, resources, statements, thermal
 from ucdive.check.findings import Findings
 from ucdive.check.grid import check_grid
 from ucdive.check.verdict import Verdict, Violation
@@ -18,13 +18,16 @@ from ucdive.solution.slack import slack_energy
 from ucdive.solution.stored import Solution, StoredSolution
 
 _LARGEST = 1e15  # beyond it a float cannot resolve the tolerance, and sums may overflow
+_FLEXIRAMP = {"flex_up": "Up-flexiramp (MW)", "flex_down": "Down-flexiramp (MW)"}
 _RULES = (
     thermal.check_commitment,
     thermal.check_output,
-    thermal.check_reserves,
+    reserves.check_reserves,
+    reserves.check_flexiramp,
     resources.check_profiled,
     resources.check_flexible,
     resources.check_storage,
+    resources.check_energy_limits,
 )
 
 
@@ -67,6 +70,7 @@ def _require_shapes(case: Case, schedule: Schedule) -> None:
         series.field: (len(series.names(case)), case.periods) for series in DECISIONS
     }
     shapes["reserve"] = (len(case.reserves), len(case.units), case.periods)
+    shapes |= dict.fromkeys(_FLEXIRAMP, shapes["power"])
     for field, shape in shapes.items():
         if (actual := getattr(schedule, field).shape) != shape:
             raise ValueError(f"the schedule's {field} has shape {actual}; the case needs {shape}")
@@ -79,6 +83,7 @@ def _unusable_numbers(case: Case, schedule: Schedule) -> list[Violation]:
     found: list[Violation] = []
     tables = [(s.group, s.key, getattr(schedule, s.field)) for s in DECISIONS]
     tables += [("units", RESERVE, held) for held in schedule.reserve]
+    tables += [("units", key, getattr(schedule, field)) for field, key in _FLEXIRAMP.items()]
     for group, key, values in tables:
         Findings(found, KINDS[group], getattr(case, group).names).flag(
             "finite numbers", ~(np.abs(values) < _LARGEST), "has {} under {}", values, key

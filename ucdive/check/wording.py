@@ -3,9 +3,16 @@
 import numpy as np
 
 from ucdive.case.records import Case, Security
-from ucdive.case.wording import counted, quoted
+from ucdive.case.wording import counted, named, quoted, spans
 from ucdive.solution.schedule import Schedule
 from ucdive.solution.slack import used_slacks
+
+
+def checks_base_case(case: Case) -> bool:
+    """Whether any flow has a limit before a contingency."""
+    lines = case.lines
+    limits = (lines.normal_limit, lines.min_angle, lines.max_angle)
+    return any(np.isfinite(limit).any() for limit in limits) or bool(lines and case.interfaces)
 
 
 def checks_outages(case: Case, security: Security) -> bool:
@@ -20,7 +27,7 @@ def scope(case: Case, security: Security) -> str:
         return "no lines to check"
     if checks_outages(case, security):
         words = f"base case and {counted(len(case.contingencies), 'outage')}"
-    elif np.isfinite(case.lines.normal_limit).any():
+    elif checks_base_case(case):
         words = "base case only"
     else:
         return "no flow limits to check"
@@ -31,11 +38,21 @@ def scope(case: Case, security: Security) -> str:
 
 def unchecked(case: Case, security: Security) -> tuple[str, ...]:
     """Warnings for a reader who would take a valid schedule to be N-1 secure."""
-    if not (security.contingencies and len(case.contingencies)) or checks_outages(case, security):
+    if not (security.contingencies and case.contingencies):
         return ()
+    if not checks_outages(case, security):
+        return (
+            f"the case lists {counted(len(case.contingencies), 'contingency')}, but no line has an "
+            '"Emergency flow limit (MW)", so no outage is checked',
+        )
+    skipped = case.lines.in_service[case.contingencies.line] & ~case.contingency_applies
+    if not skipped.any():
+        return ()
+    names = [case.contingencies.names[k] for k in np.flatnonzero(skipped.any(axis=1))]
+    periods = spans(np.flatnonzero(skipped.any(axis=0)).tolist())
     return (
-        f"the case lists {counted(len(case.contingencies), 'contingency')}, but no line has an "
-        '"Emergency flow limit (MW)", so no outage is checked',
+        f"with the lines out of service in {periods}, {named('contingency', names)} "
+        "would split the grid, which is not checked",
     )
 
 

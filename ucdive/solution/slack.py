@@ -34,6 +34,7 @@ class SlackEnergy(NamedTuple):
 def used_slacks(case: Case, schedule: Schedule) -> list[Slack]:
     """Those that the schedule makes use of."""
     buses, lines, reserves = case.buses, case.lines, case.reserves
+    interfaces, flexiramp = case.interfaces, case.flexiramp
     # fmt: off
     slacks = (
         Slack("curtailment_mwh", "load curtailed", "bus", buses.names,
@@ -42,6 +43,14 @@ def used_slacks(case: Case, schedule: Schedule) -> list[Slack]:
               schedule.overflow, lines.penalty),
         Slack("shortfall_mwh", "reserve shortfall", "reserve", reserves.names,
               schedule.shortfall, reserves.penalty),
+        Slack("overflow_mwh", "interface overflow", "interface", interfaces.names,
+              schedule.interface_overflow, interfaces.penalty),
+        Slack("shortfall_mwh", "up-flexiramp shortfall", "product", flexiramp.names,
+              schedule.flex_up_shortfall, flexiramp.penalty),
+        Slack("shortfall_mwh", "down-flexiramp shortfall", "product", flexiramp.names,
+              schedule.flex_down_shortfall, flexiramp.penalty),
+        Slack("surplus_mwh", "surplus", "bus", buses.names,
+              schedule.surplus, case.surplus_penalty),
     )
     # fmt: on
     return [

@@ -6,7 +6,7 @@ import numpy as np
 
 from ucdive.arrays import Floats
 from ucdive.case.records import Case, Security
-from ucdive.check.flows import power_flow
+from ucdive.check.switching import Flows
 from ucdive.solution.accounts import net_injection
 from ucdive.solution.schedule import Schedule
 
@@ -44,7 +44,7 @@ def most_loaded(
     limited = np.flatnonzero(np.isfinite(np.minimum(normal, emergency)).any(axis=1))
     if not len(limited):
         return []
-    grid = power_flow(case, security)
+    grid = Flows(case, security)
     flow = grid.base(net_injection(case, schedule))
     size = np.abs(flow)
 
