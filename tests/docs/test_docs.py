@@ -6,7 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import click
 import pytest
+
+from ucdive.cli import main
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -44,3 +47,10 @@ def test_the_index_lists_every_page():
     index = ROOT / "docs" / "index.md"
     paths = [page.relative_to(index.parent).as_posix() for page in PAGES[1:] if page != index]
     assert [path for path in paths if f"({path})" not in index.read_text()] == []
+
+
+def test_the_index_names_every_command():
+    index = (ROOT / "docs" / "index.md").read_text()
+    commands = main.list_commands(click.Context(main))
+    assert "solve" in commands
+    assert [name for name in commands if f"`ucdive {name}" not in index] == []
