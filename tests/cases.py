@@ -11,7 +11,7 @@ def random_document(seed, units=3, periods=4, buses=3, extras=False):
     price-sensitive loads, a second reserve, time-varying curves and limits, must-run,
     commitment status, one-point curves, negative loads, half-hour steps and a second island.
     """
-    draw = _Draw(seed, periods, extras)
+    draw = Draw(seed, periods, extras)
     step = 30 if draw.extra(0.25) and periods % 2 == 0 else 60
     names = [f"b{k + 1}" for k in range(buses)]
     islands = [names[:-1], names[-1:]] if buses > 2 and draw.extra(0.25) else [names]
@@ -35,15 +35,15 @@ def random_document(seed, units=3, periods=4, buses=3, extras=False):
         "Transmission lines": lines,
         "Contingencies": {f"c{k + 1}": {"Affected lines": [n]} for k, n in enumerate(outages)},
         "Reserves": {name: _reserve(draw, name, generators, capacity) for name in products},
-        "Storage units": {"s1": _storage(draw, names)} if draw.extra(0.4) else {},
+        "Storage units": {"s1": random_storage(draw, names)} if draw.extra(0.4) else {},
         "Price-sensitive loads": {"d1": _flexible(draw, names)} if draw.extra(0.4) else {},
     }
     if draw.extra(0.4):
-        generators["w1"] = _profiled(draw, names)
+        generators["w1"] = random_profiled(draw, names)
     return {key: section for key, section in document.items() if section or key == "Generators"}
 
 
-class _Draw(random.Random):
+class Draw(random.Random):
     def __init__(self, seed, periods, extras):
         super().__init__(int(seed))
         self.periods, self.extras = periods, extras
@@ -149,7 +149,7 @@ def _reserve(draw, name, generators, capacity):
     return reserve
 
 
-def _profiled(draw, buses):
+def random_profiled(draw, buses):
     return {
         "Bus": draw.choice(buses),
         "Type": "Profiled",
@@ -167,7 +167,7 @@ def _flexible(draw, buses):
     }
 
 
-def _storage(draw, buses):
+def random_storage(draw, buses):
     unit = {
         "Bus": draw.choice(buses),
         "Minimum level (MWh)": draw.either(0, 4),
