@@ -80,6 +80,62 @@ def everything():
     }
 
 
+def wide():
+    """Every key beyond UnitCommitment.jl 0.4, on the triangle and a bus behind a link."""
+    document = everything()
+    document["Parameters"] |= {
+        "Surplus penalty ($/MW)": [300, -1],
+        "Base MVA": 50,
+        "Start time": "2024-07-01T06:00",
+        "Notes": ["Made up."],
+    }
+    document["Buses"]["d"] = {"Load (MW)": 4}
+    units = document["Generators"]
+    units["g1"] |= {
+        "Reserve eligibility": ["r1", "low", "flex"],
+        "Reserve limits (MW)": {"low": 8},
+        "Reserve costs ($/MW)": {"r1": 0.5},
+        "Shutdown cost ($)": [7, 9],
+        "Startup surcharge ($)": [3, 0],
+        "Startup minimum (MW)": 12,
+        "Shutdown minimum (MW)": 11,
+        "Fuel": "coal",
+    }
+    units["g2"] = unit("c", held=1, up=4, cost=[300, 3000], reserves=["cold"]) | {
+        "In service?": [False, True],
+        "Initial power known?": False,
+        "Non-spinning reserve capacity (MW)": 20,
+    }
+    units["w1"]["Fuel"] = "wind"
+    document["Storage units"]["s1"] |= {
+        "Inflow (MW)": [2, 0],
+        "Spill cost ($/MW)": 1,
+        "Level cost ($/MWh)": 0.1,
+        "Cyclic?": True,
+        "Time weight": [1, 2],
+        "Fuel": "water",
+    }
+    lines = document["Transmission lines"]
+    lines["l1"] |= {"Phase shift (rad)": 0.01, "Flow limit penalty ($/MW)": [-1, 900]}
+    lines["l2"] |= {"Minimum angle difference (rad)": -0.5, "Maximum angle difference (rad)": 0.4}
+    lines["l4"] = line("a", "b") | {"In service?": [True, False]}
+    document["Reserves"] |= {
+        "low": {"Direction": "Down", "Amount (MW)": 2},
+        "cold": {"Type": "Non-spinning", "Amount (MW)": [0, 1], "Parent": "r1"},
+        "flex": {"Type": "Flexiramp", "Amount (MW)": 3, "Shortfall penalty ($/MW)": 40},
+    }
+    link = {"Source bus": "a", "Target bus": "d", "Maximum flow (MW)": 30, "Cost ($/MW)": 0.2}
+    losses = {"Efficiency": 0.9, "Fixed loss (MW)": 0.5, "Other buses": {"c": [0.05, 0]}}
+    corridor = {"Net flow lower limit (MW)": -70, "Net flow upper limit (MW)": [60, 70]}
+    budget = {"Minimum": 5, "Maximum": 500, "Time weight": [1, 2], "Already used": 10}
+    rates = {"Generators": {"g1": 0.9, "w1": 0.1}, "Storage units": {"s1": 1}}
+    return document | {
+        "Links": {"dc": link | losses},
+        "Interfaces": {"out": {"Branches": {"l1": 1, "l3": -1}} | corridor},
+        "Energy limits": {"co2": rates | budget | {"Carry over?": True}},
+    }
+
+
 def saved(folder, document, name="case.json"):
     path = folder / name
     path.write_text(json.dumps(document))

@@ -16,6 +16,7 @@ _TIMELESS = {
     "Units": {"startup_delay", "startup_cost"},
     "Reserves": {"eligible", "parents", "cap", "cost"},
     "Flexiramp": {"eligible"},
+    "Links": {"other_bus"},
     "Interfaces": {"weights"},
     "EnergyLimits": {"unit_rate", "profiled_rate", "storage_rate"},
 }

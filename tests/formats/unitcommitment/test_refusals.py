@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 import pytest
-from documents import everything
+from documents import wide
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -18,13 +18,23 @@ from ucdive.formats.unitcommitment.writer import case_document
 
 pytestmark = pytest.mark.filterwarnings("error")  # no NumPy warning may reach the user
 
-FULL = case_document(parse_case(everything()))
-PLACES = [
-    (section, name, key)
-    for section, elements in FULL.items()
-    if section != "Parameters"
-    for name, element in list(elements.items())[:2]
-    for key in element
+FULL = case_document(parse_case(wide()))
+PLACES = list(
+    {
+        (section, key, element.get("Type") == "Profiled"): (section, name, key)
+        for section, elements in FULL.items()
+        if section != "Parameters"
+        for name, element in elements.items()
+        for key in element
+    }.values()
+)
+
+
+ACCEPTED = [
+    ("Fuel", "nowhere"),
+    ("Minimum", -math.inf),
+    ("Minimum angle difference (rad)", -math.inf),
+    ("Net flow lower limit (MW)", -math.inf),
 ]
 
 
@@ -46,8 +56,10 @@ def refusal(document):
 @pytest.mark.parametrize("place", PLACES, ids=lambda place: " ".join(place[1:]))
 def test_any_key_with_a_bad_value_or_spelling_is_named(place):
     section, name, key = place
-    wrong = [math.nan, [math.nan] * 2, -math.inf, "nowhere", {"a": 1}, [[1, 2, 3]] * 2, [1] * 3]
+    wrong = [math.nan, [math.nan] * 2, -math.inf, "nowhere", {"z": 1}, [[1, 2, 3]] * 2, [1] * 3]
     for value in [*wrong, 10**400]:
+        if (key, value) in ACCEPTED:
+            continue
         message = refusal(changed(*place, to=value))
         assert f'"{name}"' in message and f'"{key}"' in message
 
@@ -77,18 +89,25 @@ G1, L1 = ("Generators", "g1"), ("Transmission lines", "l1")
         ((*G1, "Ramp up limit (MW/h)"), 3, 'did you mean "Ramp up limit (MW)"'),
         ((*G1, "Maximum power (MW)"), 50, "Production cost curve"),
         ((*G1, "Investment cost ($)"), 1e6, "does not model investment"),
-        ((*G1, "Shutdown cost ($)"), 10, "shutdown costs"),
+        ((*G1, "Reserve limits (MW)"), {"cold": 5}, "not eligible"),
+        ((*G1, "Reserve costs ($/MW)"), {"r1": -1}, "at least 0"),
         (("Generators", "w1", "Minimum power (MW)"), 7, "but is 7 in period 1"),
         (("Generators", "w1", "Must run?"), True, "only thermal units"),
         (("Storage units", "s1", "Discharge efficiency"), 0, "must be above 0"),
         (("Storage units", "s1", "Charge efficiency"), 90, "at most 1"),
         ((*L1, "Target bus"), "a", "must differ"),
-        ((*L1, "Flow limit penalty ($/MW)"), -1, "hard flow limits"),
-        ((*L1, "Tap ratio (p.u.)"), 1.05, "AC power flow"),
+        (("Transmission lines", "l2", "Minimum angle difference (rad)"), 1, "must not exceed"),
+        (("Links", "dc", "Minimum flow (MW)"), 31, "must not exceed"),
+        (("Energy limits", "co2", "Minimum"), 501, "must not exceed"),
         ((*L1, "Susceptance (p.u.)"), 3, "give one of them"),
-        (("Reserves", "r1", "Type"), "flexiramp", "--backend julia"),
-        (("Reserves", "r1", "Type"), "Non-spinning", "non-spinning reserves"),
-        (("Reserves", "r1", "Parent"), "r2", "nested reserves"),
+        (("Reserves", "low", "Type"), "Non-spinning", 'must be "Up"'),
+        (("Reserves", "r1", "Parent"), "cold", "leads back"),
+        (("Reserves", "r1", "Parent"), "low", 'same "Direction"'),
+        (("Reserves", "r1", "Response time (min)"), 0, "above 0"),
+        (("Reserves", "flex", "Parent"), "r1", "flexiramp does not have it"),
+        (("Reserves", "f2"), {"Type": "flexiramp", "Amount (MW)": 1, "Zone": ["a"]}, "only one"),
+        (("Parameters", "Start time"), "July", "2024-07-01T00:00"),
+        (("Parameters", "Copper plate?"), True, "there are lines"),
         (("Contingencies", "c1", "Affected lines"), ["l1", "l2"], "multi-line outages"),
         (("Contingencies", "c1", "Affected generators"), ["g1"], "generator outages"),
         (("Contingencies", "c1", "Affected units"), ["g1"], "generator outages"),
@@ -97,7 +116,7 @@ G1, L1 = ("Generators", "g1"), ("Transmission lines", "l1")
         (("Parameters", "Time horizon (min)"), 180, "disagrees"),
         (("Parameters", "Time horizon (h)"), 2.5, "whole number"),
         (("Scenarios",), [{"a": 1}], "several scenarios"),
-        (("Interfaces",), {"north": {}}, "interface limits"),
+        (("Interfaces",), {"north": {}}, "must give some line a weight"),
         (("Storage Units",), {}, 'did you mean "Storage units"'),
         (("Fuels",), {"gas": {}}, 'unknown section "Fuels"'),
         (("Storage units",), [None], "must be an object"),
@@ -110,11 +129,13 @@ def test_the_message_gives_the_cause(path, value, words):
 
 @pytest.mark.parametrize(
     "path",
-    [(*G1, "Fuel"), (*G1, "Maximum daily energy (MWh)"), ("Parameters", "Author"), ("Note",)],
+    [(*G1, "Owner"), (*G1, "Maximum daily energy (MWh)"), ("Parameters", "Author"), ("Note",)],
 )
 def test_a_key_that_goes_unread_gets_a_warning(caplog, path):
+    parse_case(FULL)
+    usual = caplog.messages
     parse_case(changed(*path, to="x"))
-    (message,) = caplog.messages
+    (message,) = set(caplog.messages) - set(usual)
     assert "ignored" in message and path[-1] in message
 
 

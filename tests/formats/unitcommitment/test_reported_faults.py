@@ -130,9 +130,3 @@ def test_every_format_fixture_solves_and_validates(data, tmp_path, name):
     result = solve_file(case, "--gap", 0.01, "-o", solution)
     assert result.exit_code == 0, result.output
     assert ucdive.validate(case, solution).valid
-
-
-def test_the_flexiramp_fixture_is_refused_by_name(data):
-    result = solve_file(data / "format-fixtures/case14-flex.json.gz")
-    assert result.exit_code == 2 and 'reserve "r1"' in result.stderr
-    assert "flexiramp" in result.stderr and "--backend julia" in result.stderr

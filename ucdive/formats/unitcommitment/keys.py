@@ -9,8 +9,6 @@ from ucdive.case.wording import closest, quoted
 from ucdive.errors import InputError
 from ucdive.formats.unitcommitment.table import Table
 
-FLEXIRAMP = "flexiramp reserves need the Julia back end: `ucdive solve CASE --backend julia`"
-NON_SPINNING = "ucdive does not model non-spinning reserves"
 SCENARIOS = "ucdive does not model several scenarios; give it one at a time"
 # Keys for which 1, not 0, means that the feature is unused.
 _NEUTRAL_AT_ONE = ("Tap ratio (p.u.)", "Maximum parallel circuits")
@@ -24,6 +22,7 @@ class Keys:
     read: tuple[str, ...]
     notes: tuple[str, ...] = ()  # descriptions that cannot change a schedule
     unused: tuple[str, ...] = ()  # in UnitCommitment.jl's own files, yet in none of its models
+    ac_only: tuple[str, ...] = ()  # left out by its DC models
     refused: Mapping[str, str] = field(default_factory=dict)  # key: what ucdive does not model
 
 
@@ -35,13 +34,13 @@ def check_keys(table: Table, keys: Keys) -> None:
     for key in others:
         holders = [key in row for row in table.rows]
         if key in keys.refused:
-            for row, entry in enumerate(table.rows):
-                value = entry.get(key)
-                if not (value in (None, 1) if key in _NEUTRAL_AT_ONE else is_blank(value)):
-                    table.fail(row, key, f"is not supported: {keys.refused[key]}")
+            table.refuse(_in_use(table, key), key, f"is not supported: {keys.refused[key]}")
+        elif key in keys.ac_only:
+            message = f"ignored {quoted(key)}, as the DC model of UnitCommitment.jl does"
+            table.warn(_in_use(table, key), message)
         elif key in keys.unused:
             table.warn(table.has(key), f"ignored {quoted(key)}, as UnitCommitment.jl does")
-        elif match := closest(str(key), (*keys.read, *keys.unused, *keys.refused)):
+        elif match := closest(str(key), (*keys.read, *keys.unused, *keys.ac_only, *keys.refused)):
             table.fail(holders.index(True), key, f"is not a key; did you mean {quoted(match)}?")
         elif (unknown := unknown + 1) > _MAX_UNKNOWN:
             raise InputError(
@@ -50,6 +49,12 @@ def check_keys(table: Table, keys: Keys) -> None:
             )
         else:
             table.warn(holders, f"ignored the unknown key {quoted(key)}")
+
+
+def _in_use(table: Table, key: str) -> list[bool]:
+    if key in _NEUTRAL_AT_ONE:
+        return [value not in (None, 1) for value in table.values(key, None)]
+    return [not is_blank(value) for value in table.values(key, None)]
 
 
 def is_blank(value: Any) -> bool:
@@ -78,12 +83,14 @@ SECTIONS = Keys(
         "Branches",
         "Reserves",
         "Contingencies",
+        "Links",
+        "Interfaces",
+        "Energy limits",
     ),
     notes=("SOURCE", "LICENSE", "$schema"),
     refused={
         "Scenarios": SCENARIOS,
         **_unmodelled("virtual transactions", "Virtual transactions"),
-        **_unmodelled("interface limits", "Interfaces"),
         **_unmodelled(_AC, "Shunt devices"),
     },
 )
@@ -96,9 +103,14 @@ PARAMETERS = Keys(
         "Time step (min)",
         "Power balance penalty ($/MW)",
         "Hard power balance?",
+        "Surplus penalty ($/MW)",
         "Scenario weight",
+        "Base MVA",
+        "Copper plate?",
+        "Start time",
+        "Notes",
     ),
-    notes=("Scenario name", "Base MVA", "Investment cost weight"),
+    notes=("Scenario name", "Investment cost weight"),
     unused=("Reserve shortfall penalty ($/MW)", "Flexiramp penalty ($/MW)"),
 )
 BUSES = Keys(
@@ -126,6 +138,16 @@ THERMAL = Keys(
         "Must run?",
         "Reserve eligibility",
         "Commitment status",
+        "Shutdown cost ($)",
+        "Startup surcharge ($)",
+        "Startup minimum (MW)",
+        "Shutdown minimum (MW)",
+        "Initial power known?",
+        "In service?",
+        "Non-spinning reserve capacity (MW)",
+        "Reserve limits (MW)",
+        "Reserve costs ($/MW)",
+        "Fuel",
     ),
     unused=(
         "Maximum daily energy (MWh)",
@@ -137,8 +159,6 @@ THERMAL = Keys(
     refused={
         **_INVESTMENT,
         **_REACTIVE,
-        "Non-spinning reserve capacity (MW)": NON_SPINNING,
-        **_unmodelled("shutdown costs", "Shutdown cost ($)"),
         **dict.fromkeys(
             ("Minimum power (MW)", "Maximum power (MW)", "Cost ($/MW)"),
             'a thermal unit takes its limits and costs from its "Production cost curve"; '
@@ -147,7 +167,7 @@ THERMAL = Keys(
     },
 )
 PROFILED = Keys(
-    read=("Bus", "Type", "Cost ($/MW)", "Minimum power (MW)", "Maximum power (MW)"),
+    read=("Bus", "Type", "Cost ($/MW)", "Minimum power (MW)", "Maximum power (MW)", "Fuel"),
     refused={
         **_INVESTMENT,
         **_REACTIVE,
@@ -172,6 +192,12 @@ STORAGE = Keys(
         "Initial level (MWh)",
         "Last period minimum level (MWh)",
         "Last period maximum level (MWh)",
+        "Inflow (MW)",
+        "Spill cost ($/MW)",
+        "Level cost ($/MWh)",
+        "Cyclic?",
+        "Time weight",
+        "Fuel",
     ),
     refused=_INVESTMENT | _REACTIVE | _unmodelled(_AC, "Apparent power limit (MVA)"),
 )
@@ -185,25 +211,52 @@ LINES = Keys(
         "Normal flow limit (MW)",
         "Emergency flow limit (MW)",
         "Flow limit penalty ($/MW)",
+        "Resistance (p.u.)",
+        "Phase shift (rad)",
+        "Minimum angle difference (rad)",
+        "Maximum angle difference (rad)",
+        "In service?",
     ),
     notes=("Reactance (ohms)",),
-    refused={
-        **_INVESTMENT,
-        **_unmodelled(
-            _AC,
-            "Resistance (p.u.)",
-            "Shunt conductance (p.u.)",
-            "Shunt susceptance (p.u.)",
-            "Tap ratio (p.u.)",
-            "Phase shift (rad)",
-            "Minimum angle difference (rad)",
-            "Maximum angle difference (rad)",
-        ),
-    },
+    ac_only=("Tap ratio (p.u.)", "Shunt conductance (p.u.)", "Shunt susceptance (p.u.)"),
+    refused=_INVESTMENT,
 )
-RESERVES = Keys(
-    read=("Type", "Amount (MW)", "Shortfall penalty ($/MW)"),
-    refused=_unmodelled("nested reserves", "Parent"),
+LINKS = Keys(
+    read=(
+        "Source bus",
+        "Target bus",
+        "Other buses",
+        "Minimum flow (MW)",
+        "Maximum flow (MW)",
+        "Efficiency",
+        "Fixed loss (MW)",
+        "Cost ($/MW)",
+    )
+)
+INTERFACES = Keys(
+    read=(
+        "Branches",
+        "Outbound lines",
+        "Inbound lines",
+        "Net flow lower limit (MW)",
+        "Net flow upper limit (MW)",
+        "Flow limit penalty ($/MW)",
+    )
+)
+_REQUIREMENT = ("Type", "Amount (MW)", "Shortfall penalty ($/MW)", "Zone")
+_PRODUCT = ("Direction", "Parent", "Response time (min)")
+RESERVES = Keys(read=_REQUIREMENT + _PRODUCT)
+FLEXIRAMP = Keys(read=_REQUIREMENT, refused=dict.fromkeys(_PRODUCT, "flexiramp does not have it"))
+ENERGY_LIMITS = Keys(
+    read=(
+        "Generators",
+        "Storage units",
+        "Minimum",
+        "Maximum",
+        "Time weight",
+        "Already used",
+        "Carry over?",
+    )
 )
 CONTINGENCIES = Keys(
     read=("Affected lines",),

@@ -1,33 +1,22 @@
 """From a case file to a Case. Everything is validated here, once."""
 
-import logging
-from itertools import compress
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats, Ints
-from ucdive.case.records import (
-    Buses,
-    Case,
-    Contingencies,
-    FlexibleLoads,
-    Lines,
-    ProfiledUnits,
-    Reserves,
-    Storage,
-)
-from ucdive.case.topology import find_topology
-from ucdive.case.wording import first_few, named, quoted
+from ucdive.arrays import Floats, Ints
+from ucdive.case.records import Case, FlexibleLoads, ProfiledUnits, Storage
+from ucdive.case.wording import quoted
 from ucdive.errors import InputError
 from ucdive.files import PathLike
 from ucdive.formats.document import load_document
 from ucdive.formats.pglib import is_pglib, restate_pglib
+from ucdive.formats.unitcommitment.network import check_service, read_network
+from ucdive.formats.unitcommitment.requirements import read_energy_limits, read_products
 from ucdive.formats.unitcommitment.sections import split_sections
 from ucdive.formats.unitcommitment.table import Table
 from ucdive.formats.unitcommitment.thermal import read_units
-
-log = logging.getLogger(__name__)
 
 
 def read_case(path: PathLike) -> Case:
@@ -42,27 +31,21 @@ def parse_case(document: dict[str, Any], source: str = "case") -> Case:
     if is_pglib(document):
         document = restate_pglib(document, source)
     sections = split_sections(document, source)
-    bus_positions = sections.buses.positions()
+    parameters, bus_positions = sections.parameters, sections.buses.positions()
 
-    def bus(table: Table, key: str = "Bus") -> Ints:
-        return table.references(key, bus_positions, "bus")
+    def bus(table: Table) -> Ints:
+        return table.references("Bus", bus_positions, "bus")
 
-    load = sections.buses.series("Load (MW)")
+    network = read_network(sections)
     profiled = _profiled(sections.profiled, bus(sections.profiled))
-    first_load = float(load[:, 0].sum() - profiled.max_power[:, 0].sum())
+    first_load = float(network.buses.load[:, 0].sum() - profiled.max_power[:, 0].sum())
     units = read_units(sections.thermal, bus(sections.thermal), sections.step_minutes, first_load)
-    lines = _lines(
-        sections.lines, bus(sections.lines, "Source bus"), bus(sections.lines, "Target bus")
-    )
-    topology = find_topology(len(load), lines.source, lines.target, lines.susceptance)
-    buses = Buses(sections.buses.names, load, topology.island)
-    _warn_of_islands(buses, source)
-    return Case(
+    reserves, flexiramp = read_products(sections, units)
+    case = Case(
         source=source,
         periods=sections.periods,
         step_minutes=sections.step_minutes,
-        balance_penalty=_balance_penalty(sections.parameters),
-        buses=buses,
+        balance_penalty=_balance_penalty(parameters),
         units=units,
         profiled=profiled,
         flexible=FlexibleLoads(
@@ -72,32 +55,48 @@ def parse_case(document: dict[str, Any], source: str = "case") -> Case:
             revenue=sections.flexible.series("Revenue ($/MW)"),
         ),
         storage=_storage(sections.storage, bus(sections.storage)),
-        reserves=_reserves(sections.reserves, sections.thermal),
-        lines=lines,
-        contingencies=_contingencies(sections.contingencies, sections.lines, topology.is_bridge),
+        reserves=reserves,
+        flexiramp=flexiramp,
+        energy_limits=read_energy_limits(sections),
+        surplus_penalty=parameters.penalties("Surplus penalty ($/MW)", -1)[0],
+        start=_start(parameters),
+        notes=_notes(parameters),
+        **network._asdict(),
     )
+    check_service(case)
+    return case
 
 
 def _balance_penalty(parameters: Table) -> Floats:
-    penalty = parameters.series("Power balance penalty ($/MW)", 1000)[0]
     hard = parameters.switches("Hard power balance?", 0)[0] == 1
-    return np.where(hard | (penalty < 0), np.inf, penalty)
+    return np.where(hard, np.inf, parameters.penalties("Power balance penalty ($/MW)", 1000)[0])
 
 
-def _range(table: Table, low_key: str, high_key: str, floor: float) -> tuple[Floats, Floats]:
-    """A minimum, 0 by default, and a required maximum."""
-    low, high = table.series(low_key, 0, low=floor), table.series(high_key, low=floor)
-    table.refuse(low > high + 1e-9, low_key, f"must not exceed {quoted(high_key)}", low)
-    return np.minimum(low, high), high
+def _start(parameters: Table) -> datetime | None:
+    (text,) = parameters.texts("Start time")
+    try:
+        return datetime.fromisoformat(text) if text else None
+    except ValueError:
+        parameters.fail(0, "Start time", f'must be like "2024-07-01T00:00", but is {quoted(text)}')
+
+
+def _notes(parameters: Table) -> tuple[str, ...]:
+    (notes,) = parameters.values("Notes", [])
+    notes = notes if isinstance(notes, list | tuple) else [notes]
+    if not all(isinstance(note, str) and note.isprintable() for note in notes):
+        parameters.warn([True], 'ignored "Notes", which should be a list of lines of text')
+        return ()
+    return tuple(notes)
 
 
 def _profiled(table: Table, bus: Ints) -> ProfiledUnits:
-    low, high = _range(table, "Minimum power (MW)", "Maximum power (MW)", -np.inf)
-    return ProfiledUnits(table.names, bus, low, high, cost=table.series("Cost ($/MW)"))
+    low, high = table.interval("Minimum power (MW)", "Maximum power (MW)")
+    cost = table.series("Cost ($/MW)")
+    return ProfiledUnits(table.names, bus, low, high, cost, table.texts("Fuel"))
 
 
 def _storage(table: Table, bus: Ints) -> Storage:
-    level = _range(table, "Minimum level (MWh)", "Maximum level (MWh)", 0)
+    level = table.interval("Minimum level (MWh)", "Maximum level (MWh)", 0)
     discharge_efficiency = table.series("Discharge efficiency", 1, low=0, high=1)
     table.refuse(discharge_efficiency < 1e-6, "Discharge efficiency", "must be above 0")
 
@@ -123,76 +122,10 @@ def _storage(table: Table, bus: Ints) -> Storage:
         initial_level=table.numbers("Initial level (MWh)", 0, low=0),
         min_final_level=final("Last period minimum level (MWh)", level[0]),
         max_final_level=final("Last period maximum level (MWh)", level[1]),
+        inflow=table.series("Inflow (MW)", 0),
+        spill_cost=table.series("Spill cost ($/MW)", 0),
+        level_cost=table.series("Level cost ($/MWh)", 0),
+        cyclic=table.flags("Cyclic?", False),
+        weight=table.series("Time weight", 1, low=0),
+        fuel=table.texts("Fuel"),
     )
-
-
-def _reserves(table: Table, units: Table) -> Reserves:
-    key = "Reserve eligibility"
-    positions = table.positions()
-    eligible = np.zeros((len(table), len(units)), dtype=bool)
-    for unit, names in enumerate(units.lists(key, ())):
-        for name in names:
-            eligible[units.look_up(unit, key, name, positions, "reserve"), unit] = True
-    amount = table.series("Amount (MW)", low=0)
-    table.warn(amount.any(axis=1) & ~eligible.any(axis=1), f"in no unit's {quoted(key)}")
-    penalty = table.series("Shortfall penalty ($/MW)", -1)
-    return Reserves(table.names, amount, np.where(penalty < 0, np.inf, penalty), eligible)
-
-
-def _lines(table: Table, source: Ints, target: Ints) -> Lines:
-    table.refuse(source == target, "Target bus", 'must differ from "Source bus"')
-    # Format 0.5 may give the reactance alone. Its resistance was refused, so this is exact.
-    derived = ~table.has("Susceptance (S)") & table.has("Reactance (p.u.)")
-    susceptance = np.empty(len(table))
-    susceptance[~derived] = table.select(~derived).numbers("Susceptance (S)")
-    by_reactance = table.select(derived)
-    reactance = by_reactance.numbers("Reactance (p.u.)")
-    by_reactance.refuse(np.abs(reactance) < 1e-12, "Reactance (p.u.)", "must not be 0")
-    susceptance[derived] = 1 / reactance
-    key = "Flow limit penalty ($/MW)"
-    penalty = table.series(key, 5000)
-    table.refuse(penalty < 0, key, "is negative: ucdive does not model hard flow limits")
-    table.warn(susceptance == 0, '"Susceptance (S)" is 0, so no power flows there')
-    return Lines(
-        names=table.names,
-        source=source,
-        target=target,
-        susceptance=susceptance,
-        normal_limit=table.series("Normal flow limit (MW)", np.inf, low=0),
-        emergency_limit=table.series("Emergency flow limit (MW)", np.inf, low=0),
-        penalty=penalty,
-    )
-
-
-def _contingencies(table: Table, lines: Table, is_bridge: Bools) -> Contingencies:
-    key = "Affected lines"
-    positions = lines.positions()
-    outage = np.full(len(table), -1, dtype=np.int64)
-    for row, names in enumerate(table.lists(key, ())):
-        affected = {table.look_up(row, key, name, positions, "line") for name in names}
-        if len(affected) > 1:
-            table.fail(
-                row, key, f"has {len(affected)} lines: ucdive does not model multi-line outages"
-            )
-        if affected:
-            outage[row] = affected.pop()
-    table.warn(outage < 0, "skipped, as no line is affected")
-    splits = np.append(is_bridge, False)[outage]
-    lost = named("line", [lines.names[line] for line in outage[splits]])
-    table.warn(splits, f"skipped, as the outage of {lost} splits the grid")
-    kept = (outage >= 0) & ~splits
-    return Contingencies(tuple(compress(table.names, kept)), outage[kept])
-
-
-def _warn_of_islands(buses: Buses, source: str) -> None:
-    sizes = np.bincount(buses.island)
-    if len(sizes) > 1:
-        smaller = np.argsort(-sizes, kind="stable")[1:]
-        parts = [
-            f"({named('bus', list(compress(buses.names, buses.island == island)))})"
-            for island in smaller[:3]
-        ]
-        log.warning(
-            f"{source}: the grid has {len(sizes):,} islands, and each balances by itself; "
-            f"apart from the largest: {first_few(parts, len(smaller))}"
-        )

@@ -37,6 +37,10 @@ class Sections:
     reserves: Table
     lines: Table
     contingencies: Table
+    links: Table
+    interfaces: Table
+    flexiramp: Table
+    energy_limits: Table
 
 
 def split_sections(document: dict[str, Any], source: str) -> Sections:
@@ -60,6 +64,8 @@ def split_sections(document: dict[str, Any], source: str) -> Sections:
 
     generators = table("Generators", "unit")
     is_thermal = [kind == "thermal" for kind in generators.types("Thermal", "Profiled")]
+    products = table("Reserves", "reserve")
+    kinds = products.types("Spinning", "Non-spinning", "Flexiramp")
     sections = Sections(
         periods,
         step_minutes,
@@ -69,13 +75,16 @@ def split_sections(document: dict[str, Any], source: str) -> Sections:
         profiled=generators.select([not thermal for thermal in is_thermal], "profiled unit"),
         storage=table("Storage units", "storage unit"),
         flexible=table("Price-sensitive loads", "price-sensitive load"),
-        reserves=table("Reserves", "reserve"),
+        reserves=products.select([kind != "flexiramp" for kind in kinds]),
         lines=table("Branches" if document.get("Branches") else "Transmission lines", "line"),
         contingencies=table("Contingencies", "contingency"),
+        links=table("Links", "link"),
+        interfaces=table("Interfaces", "interface"),
+        flexiramp=products.select([kind == "flexiramp" for kind in kinds]),
+        energy_limits=table("Energy limits", "energy limit"),
     )
     rename_new_keys(sections.lines)
     rename_new_keys(sections.contingencies)
-    _check_reserve_types(sections.reserves)
     check_keys(sections.buses, keys.BUSES)
     check_keys(sections.thermal, keys.THERMAL)
     check_keys(sections.profiled, keys.PROFILED)
@@ -84,6 +93,10 @@ def split_sections(document: dict[str, Any], source: str) -> Sections:
     check_keys(sections.reserves, keys.RESERVES)
     check_keys(sections.lines, keys.LINES)
     check_keys(sections.contingencies, keys.CONTINGENCIES)
+    check_keys(sections.links, keys.LINKS)
+    check_keys(sections.interfaces, keys.INTERFACES)
+    check_keys(sections.flexiramp, keys.FLEXIRAMP)
+    check_keys(sections.energy_limits, keys.ENERGY_LIMITS)
     _check_numbers(sections, source)
     return sections
 
@@ -123,8 +136,9 @@ def _check_outline(document: dict[str, Any], source: str) -> None:
 
 def _horizon(parameters: Table) -> tuple[int, int]:
     step = float(parameters.numbers("Time step (min)", 60, low=1)[0])
-    if step % 1 or 60 % step:
-        parameters.fail(0, "Time step (min)", f"must be a divisor of 60, but is {step:g}")
+    if step % 1 or (step < 60 and 60 % step):
+        problem = f"must be a divisor of 60 or a whole number above 60, but is {step:g}"
+        parameters.fail(0, "Time step (min)", problem)
     minutes = {
         key: float(parameters.numbers(key, low=0)[0]) * scale
         for key, scale in (("Time horizon (min)", 1), ("Time horizon (h)", 60), ("Time (h)", 60))
@@ -144,15 +158,6 @@ def _horizon(parameters: Table) -> tuple[int, int]:
     return periods, int(step)
 
 
-def _check_reserve_types(reserves: Table) -> None:
-    for row, kind in enumerate(reserves.values("Type", "")):
-        if isinstance(kind, str) and "flexiramp" in kind.lower():
-            reserves.fail(row, "Type", f"is not supported: {keys.FLEXIRAMP}")
-        if isinstance(kind, str) and kind.lower() == "non-spinning":
-            reserves.fail(row, "Type", f"is not supported: {keys.NON_SPINNING}")
-    reserves.types("spinning")
-
-
 def _check_numbers(sections: Sections, source: str) -> None:
     """A small file can ask for huge arrays, so count their entries before making any."""
 
@@ -165,14 +170,27 @@ def _check_numbers(sections: Sections, source: str) -> None:
         return most
 
     units = len(sections.thermal)
+    others = sections.links.values("Other buses", None)
+    ports = max((len(entry) for entry in others if isinstance(entry, dict)), default=0)
     series = (
         len(sections.buses)
         + units * (4 + 2 * longest("Production cost curve (MW)") + len(sections.reserves))
         + 3 * (len(sections.lines) + len(sections.profiled))
         + 2 * (len(sections.flexible) + len(sections.reserves))
         + 12 * len(sections.storage)
+        + (5 + ports) * len(sections.links)
+        + 3 * len(sections.interfaces)
+        + 2 * len(sections.flexiramp)
+        + len(sections.energy_limits)
     )
-    numbers = series * sections.periods + 2 * units * longest("Startup delays (h)")
+    numbers = (
+        series * sections.periods
+        + units * (2 * longest("Startup delays (h)") + len(sections.flexiramp))
+        + len(sections.interfaces) * len(sections.lines)
+        + len(sections.energy_limits) * (units + len(sections.profiled) + len(sections.storage))
+        + (len(sections.reserves) + len(sections.flexiramp)) * len(sections.buses)
+        + len(sections.reserves) ** 2
+    )
     if numbers > MAX_NUMBERS:
         raise InputError(
             f"{source}: {series:,} time series of {sections.periods:,} periods make "

@@ -73,6 +73,9 @@ class Table:
             where = named(self.kind, names) if self.kind else quoted(names[0])
             log.warning(f"{self.source}: {where}: {message}")
 
+    def lacks(self, key: str) -> bool:
+        return not any(key in row for row in self.rows)
+
     def has(self, key: str) -> Bools:
         return np.array([row.get(key) is not None for row in self.rows], dtype=bool)
 
@@ -93,16 +96,88 @@ class Table:
         return values
 
     def numbers(self, key: str, default: Any = REQUIRED, low: float = -np.inf) -> Floats:
-        """(elements,). With a default of inf, the key is a limit and may be infinite."""
+        """(elements,). With an infinite default, the key is a limit and may be as infinite."""
+        if default is not REQUIRED and self.lacks(key):
+            return np.full(len(self), default, float)
         numbers = self._floats(self.values(key, default), key, lambda index: (index, ""))
-        return self.bounded(numbers, key, low, unlimited=default == np.inf)
+        return self.bounded(numbers, key, low, unlimited=_infinite_side(default))
 
     def series(
         self, key: str, default: Any = REQUIRED, low: float = -np.inf, high: float = np.inf
     ) -> Floats:
         """(elements, T), from one number or one for each period."""
+        if default is not REQUIRED and self.lacks(key):
+            return np.full((len(self), self.periods), default, float)
         numbers = self.spread(self.values(key, default), key)
-        return self.bounded(numbers, key, low, high, unlimited=default == np.inf)
+        return self.bounded(numbers, key, low, high, unlimited=_infinite_side(default))
+
+    def interval(
+        self, low_key: str, high_key: str, floor: float = -np.inf
+    ) -> tuple[Floats, Floats]:
+        """Two series: a minimum, 0 by default, and a required maximum."""
+        low, high = self.series(low_key, 0, low=floor), self.series(high_key, low=floor)
+        self.refuse(low > high + 1e-9, low_key, f"must not exceed {quoted(high_key)}", low)
+        return np.minimum(low, high), high
+
+    def penalties(self, key: str, default: float) -> Floats:
+        """(elements, T), with inf for a negative penalty, which makes a rule hard."""
+        penalty = self.series(key, default)
+        return np.where(penalty < 0, np.inf, penalty)
+
+    def flags(self, key: str, default: bool) -> Bools:
+        """(elements,) of a switch that does not change over time."""
+        self.refuse(
+            [isinstance(value, LISTS) for value in self.values(key, None)],
+            key,
+            "must be true or false, but is a list",
+        )
+        return self.switches(key, default)[:, 0] == 1
+
+    def texts(self, key: str) -> tuple[str, ...]:
+        values = self.values(key, "")
+        for row, value in enumerate(values):
+            if not isinstance(value, str) or not (value.isascii() or _is_unicode(value)):
+                self.fail(row, key, f"must be text, but is {quoted(value)}")
+        return tuple(values)
+
+    def members(self, key: str, positions: Mapping[str, int], kind: str) -> Bools:
+        """(elements, positions) from a list of names for each element."""
+        listed = np.zeros((len(self), len(positions)), dtype=bool)
+        for row, names in enumerate(self.lists(key, ())):
+            for name in names:
+                listed[row, self.look_up(row, key, name, positions, kind)] = True
+        return listed
+
+    def by_name(
+        self, key: str, positions: Mapping[str, int], kind: str
+    ) -> tuple[Ints, Ints, "Table"]:
+        """Every entry of the elements' {name: value} objects: its row, the position that it
+        names, and a table that holds its value under `key`."""
+        rows, columns, values = [], [], Table(self.source, self.kind, {}, self.periods)
+        for row, entries in enumerate(self.values(key, {})):
+            if not isinstance(entries, dict):
+                problem = f"must be an object with an entry for each {kind}"
+                self.fail(row, key, f"{problem}, but is {quoted(entries)}")
+            for name, value in entries.items():
+                rows.append(row)
+                columns.append(self.look_up(row, key, name, positions, kind))
+                values.rows.append({key: value})
+        values.names = tuple(self.names[row] for row in rows)
+        return np.array(rows, int), np.array(columns, int), values
+
+    def matrix(
+        self,
+        key: str,
+        positions: Mapping[str, int],
+        kind: str,
+        default: float = 0.0,
+        low: float = -np.inf,
+    ) -> Floats:
+        """(elements, positions) from a {name: number} object for each element."""
+        rows, columns, values = self.by_name(key, positions, kind)
+        result = np.full((len(self), len(positions)), default)
+        result[rows, columns] = values.numbers(key, default, low)
+        return result
 
     def ragged(self, key: str, default: Any = REQUIRED, low: float = -np.inf) -> list[list[float]]:
         """A list of numbers, of any length but 0, for each element."""
@@ -141,21 +216,24 @@ class Table:
         key: str,
         low: float = -np.inf,
         high: float = np.inf,
-        unlimited: bool = False,
+        unlimited: int = 0,
     ) -> Floats:
+        """`unlimited` is the sign of the numbers, if any, that mean no limit when huge."""
         self.refuse(np.isnan(numbers), key, "must be a number", numbers)
         self.refuse(numbers < low, key, f"must be at least {low:g}", numbers)
         self.refuse(numbers > high, key, f"must be at most {high:g}", numbers)
         huge = np.abs(numbers) > LARGEST
-        if unlimited:
-            numbers[huge] = np.inf
-        else:
-            self.refuse(huge, key, f"must be finite, up to {LARGEST:g} in size", numbers)
+        if huge.any():
+            endless = huge & (np.sign(numbers) == unlimited)
+            self.refuse(huge & ~endless, key, f"must be finite, up to {LARGEST:g} in size", numbers)
+            numbers[endless] *= np.inf
         return numbers
 
     def switches(self, key: str, default: int) -> Ints:
         """(elements, T) of 1 for true and 0 for false. A default of -1 allows null in a series."""
         result = np.full((len(self), self.periods), default, dtype=np.int64)
+        if self.lacks(key):
+            return result
         allowed = "true, false or null" if default < 0 else "true or false"
         for row in np.flatnonzero(self.has(key)).tolist():
             value = self.rows[row][key]
@@ -169,14 +247,14 @@ class Table:
             result[row] = [-1 if entry is None else entry for entry in entries]
         return result
 
-    def types(self, *allowed: str) -> list[str]:
-        """Each element's "Type" in lower case. The first allowed one is the default."""
+    def types(self, *allowed: str, key: str = "Type") -> list[str]:
+        """Each element's choice in lower case. The first allowed one is the default."""
         lowered = [kind.lower() for kind in allowed]
         kinds = []
-        for row, kind in enumerate(self.values("Type", allowed[0])):
+        for row, kind in enumerate(self.values(key, allowed[0])):
             if not isinstance(kind, str) or kind.strip().lower() not in lowered:
                 choices = " or ".join(map(quoted, allowed))
-                self.fail(row, "Type", f"must be {choices}, but is {quoted(kind)}")
+                self.fail(row, key, f"must be {choices}, but is {quoted(kind)}")
             kinds.append(kind.strip().lower())
         return kinds
 
@@ -226,6 +304,10 @@ class Table:
         value = values[index]
         found = f"the text {quoted(value)}" if isinstance(value, str) else quoted(value)
         self.fail(row, key, f"must be a number, but is {found}{when}")
+
+
+def _infinite_side(default: Any) -> int:
+    return (default == np.inf) - (default == -np.inf)
 
 
 def _is_number(kind: type) -> bool:

@@ -1,8 +1,11 @@
 """Thermal units: cost curves, start-up categories, durations and the initial state."""
 
+from itertools import compress
+
 import numpy as np
 
 from ucdive.arrays import Bools, Floats, Ints
+from ucdive.case.outages import with_outages
 from ucdive.case.records import Units
 from ucdive.case.wording import quoted
 from ucdive.formats.unitcommitment.table import LARGEST, Table
@@ -16,7 +19,7 @@ _MW_TOLERANCE = 1e-9
 
 def read_units(table: Table, bus: Ints, step_minutes: int, first_load: float) -> Units:
     """`first_load` is what the units would serve in period 1, for a file with no initial state."""
-    per_hour = 60 // step_minutes
+    per_hour = 60 / step_minutes
     mw, cost = _curve_points(table)
     segment_mw, segment_cost = _segments(table, mw, cost)
     min_power = np.ascontiguousarray(mw[:, :, 0])
@@ -32,11 +35,18 @@ def read_units(table: Table, bus: Ints, step_minutes: int, first_load: float) ->
         startup_limit < highest_minimum - _MW_TOLERANCE,
         'raised "Startup limit (MW)" to the minimum power',
     )
+    shutdown_limit = table.numbers("Shutdown limit (MW)", np.inf, low=0)
+    table.warn(
+        (shutdown_limit < min_power.min(axis=1) - 1e-6) & ~must_run.all(axis=1),
+        '"Shutdown limit (MW)" is below the minimum power, so it cannot stop once it runs',
+    )
 
+    known = table.flags("Initial power known?", True)
+    out = table.switches("In service?", 1) == 0
     if len(table) and not (table.has(_STATUS) | table.has(_POWER)).any():
-        forced = np.where(must_run[:, 0], 1, status[:, 0])
+        forced = np.where(must_run[:, 0], 1, status[:, 0]) * ~out[:, 0]
         on, initial_power = _merit_order(mw[:, 0], cost[:, 0], forced, first_load)
-        settled = np.maximum(24 * per_hour, np.where(on, min_up, min_down))
+        settled = np.maximum(24 * 60 // step_minutes, np.where(on, min_up, min_down))
         initial_status = np.where(on, settled, -settled)
         table.warn(
             [True] * len(table),
@@ -44,9 +54,9 @@ def read_units(table: Table, bus: Ints, step_minutes: int, first_load: float) ->
             "have served the first period's load for a day, and the others were off",
         )
     else:
-        initial_status, initial_power = _initial_state(table, per_hour)
+        initial_status, initial_power = _initial_state(table, per_hour, known)
 
-    return Units(
+    units = Units(
         names=table.names,
         bus=bus,
         min_power=min_power,
@@ -60,13 +70,21 @@ def read_units(table: Table, bus: Ints, step_minutes: int, first_load: float) ->
         ramp_up=table.numbers("Ramp up limit (MW)", np.inf, low=0),
         ramp_down=table.numbers("Ramp down limit (MW)", np.inf, low=0),
         startup_limit=np.maximum(startup_limit, highest_minimum),
-        shutdown_limit=table.numbers("Shutdown limit (MW)", np.inf, low=0),
+        shutdown_limit=shutdown_limit,
         shutdown_headroom=table.numbers("Shutdown limit with reserve (MW)", np.inf, low=0),
         initial_status=initial_status,
-        initial_power=initial_power,
+        initial_power=initial_power * known,
         must_run=must_run,
         status=status,
+        shutdown_cost=table.series("Shutdown cost ($)", 0),
+        startup_surcharge=table.series("Startup surcharge ($)", 0),
+        startup_floor=table.numbers("Startup minimum (MW)", 0, low=0),
+        shutdown_floor=table.numbers("Shutdown minimum (MW)", 0, low=0),
+        offline_capacity=table.numbers("Non-spinning reserve capacity (MW)", 0, low=0),
+        initial_known=known,
+        fuel=table.texts("Fuel"),
     )
+    return with_outages(units, out) if out.any() else units
 
 
 def _curve_points(table: Table) -> tuple[Floats, Floats]:
@@ -116,14 +134,14 @@ def _whole_periods(periods: Floats) -> Ints:
     return np.ceil(periods - 0.01).astype(np.int64)
 
 
-def _duration(table: Table, key: str, per_hour: int) -> Ints:
+def _duration(table: Table, key: str, per_hour: float) -> Ints:
     exact = table.numbers(key, 1, low=0) * per_hour
     periods = _whole_periods(exact)
     table.warn((exact > 1) & (periods > exact + 0.01), f"rounded {quoted(key)} up to whole periods")
     return np.maximum(periods, 1)
 
 
-def _startup_categories(table: Table, per_hour: int, min_down: Ints) -> tuple[Ints, Floats]:
+def _startup_categories(table: Table, per_hour: float, min_down: Ints) -> tuple[Ints, Floats]:
     hours = table.ragged(_DELAYS, [1], low=0)
     costs = table.ragged(_START_COSTS, [0])
     for row, (hour, prices) in enumerate(zip(hours, costs, strict=True)):
@@ -133,6 +151,10 @@ def _startup_categories(table: Table, per_hour: int, min_down: Ints) -> tuple[In
                 _START_COSTS,
                 f"has length {len(prices)}, but {quoted(_DELAYS)} has {len(hour)}",
             )
+        if per_hour < 1:  # of delays that end within one long period, only the last can apply
+            ends = np.maximum(_whole_periods(np.array(hour) * per_hour), 1)
+            kept = np.append((np.diff(ends) != 0) | (np.diff(hour) <= 0), True)
+            hours[row], costs[row] = list(compress(hour, kept)), list(compress(prices, kept))
     count = max([1, *map(len, hours)])
     last = np.array([len(hour) - 1 for hour in hours], dtype=np.int64)[:, None]
 
@@ -169,10 +191,11 @@ def _startup_categories(table: Table, per_hour: int, min_down: Ints) -> tuple[In
     return delay, cost
 
 
-def _initial_state(table: Table, per_hour: int) -> tuple[Ints, Floats]:
+def _initial_state(table: Table, per_hour: float, known: Bools) -> tuple[Ints, Floats]:
     hours = table.numbers(_STATUS)
     table.refuse(hours == 0, _STATUS, "must be positive (hours on) or negative (hours off)", hours)
-    power = table.numbers(_POWER, low=-1e-3)
+    table.select(known).values(_POWER)
+    power = table.numbers(_POWER, 0, low=-1e-3)
     table.refuse((hours < 0) & (power > 1e-3), _POWER, "must be 0 for a unit that is off", power)
     return status_in_periods(hours * per_hour), np.where(hours > 0, np.maximum(power, 0), 0)
 

@@ -4,7 +4,6 @@ import re
 from typing import Any
 
 from ucdive.case.wording import closest, quoted, suggestion
-from ucdive.formats.unitcommitment import keys
 from ucdive.formats.unitcommitment.table import Table
 
 NEWEST_VERSION = (0, 5)
@@ -46,7 +45,7 @@ def with_named_reserve(document: dict[str, Any], source: str) -> dict[str, Any]:
     old = Table(source, "", {"Reserves": document["Reserves"]}, 1)
     for key in old.rows[0]:
         if "flexiramp" in str(key):
-            old.fail(0, key, f"is not supported: in format 0.3 or later, {keys.FLEXIRAMP}")
+            old.fail(0, key, 'is not supported: give a reserve of "Type": "flexiramp" instead')
         if key != _OLD_AMOUNT:
             hint = suggestion(str(key), [_OLD_AMOUNT])
             old.fail(0, key, f"is not a reserve of formats 0.1 and 0.2{hint}")
