@@ -20,7 +20,7 @@ from ucdive.case.records import Case
 from ucdive.formats.matpower.convert import DAY_SHAPE, to_case
 from ucdive.formats.matpower.reader import read_grid
 from ucdive.formats.unitcommitment.writer import case_document, write_document
-from ucdive.learn.data.generate import with_load
+from ucdive.learn.data.demand import with_load
 
 CHANGES = (
     "Changed by ucdive's examples/make_examples.py: unit costs and limits, reserves and the load "

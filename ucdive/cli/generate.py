@@ -1,9 +1,30 @@
 """`ucdive generate`"""
 
 import datetime as dt
+import logging
 from typing import Any
 
 import click
+
+log = logging.getLogger(__name__)
+
+_ERRORS = {"load_error", "renewable_error"}
+_WITHOUT_HISTORY = {"base", "output", "scenarios", "seed", *_ERRORS}
+
+
+def _require_purpose(load: str | None, scenarios: int | None) -> None:
+    """Refuse options that would have no effect."""
+    if load is None and scenarios is None:
+        raise click.UsageError("Missing option '--load', or '--scenarios' for scenarios of BASE.")
+    context = click.get_current_context()
+    for option in context.command.params:
+        source = context.get_parameter_source(option.name or "")
+        if source is not click.core.ParameterSource.COMMANDLINE:
+            continue
+        if load is None and option.name not in _WITHOUT_HISTORY:
+            raise click.UsageError(f"{option.opts[0]} needs --load.")
+        if scenarios is None and option.name in _ERRORS:
+            raise click.UsageError(f"{option.opts[0]} needs --scenarios.")
 
 
 def _pairs(
@@ -17,8 +38,8 @@ def _pairs(
 
 @click.command()
 @click.argument("base")
-@click.option("--load", required=True, metavar="CSV", help="Load history, hourly or finer.")
-@click.option("-o", "--output", required=True, metavar="DIR", help="Folder for the days.")
+@click.option("--load", metavar="CSV", help="Load history, hourly or finer.")
+@click.option("-o", "--output", required=True, metavar="DIR", help="Folder for the cases.")
 @click.option(
     "--days",
     type=click.IntRange(1),
@@ -53,6 +74,33 @@ def _pairs(
     metavar="SPREAD",
     help="Vary each bus's share of the load; 0.05 is about 5%.  [default: 0]",
 )
+@click.option(
+    "--vary-weather",
+    type=float,
+    default=0.0,
+    metavar="SPREAD",
+    help="Vary the output of wind and solar plants; 1 is like real days.  [default: 0]",
+)
+@click.option(
+    "--scenarios",
+    type=click.IntRange(1, 10_000),
+    metavar="N",
+    help="Make N scenarios with forecast errors, of BASE or of each day.",
+)
+@click.option(
+    "--load-error",
+    type=float,
+    default=0.02,
+    metavar="SHARE",
+    help="Standard deviation of the scenarios' loads.  [default: 0.02]",
+)
+@click.option(
+    "--renewable-error",
+    type=float,
+    default=0.2,
+    metavar="SHARE",
+    help="The same for each wind and solar plant.  [default: 0.2]",
+)
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="[default: 0]")
 @click.option(
     "--load-column",
@@ -86,7 +134,7 @@ def _pairs(
 @click.option("--timezone", metavar="ZONE", help="Convert UTC stamps, to Europe/Paris say.")
 def command(
     base: str,
-    load: str,
+    load: str | None,
     output: str,
     days: int | None,
     start: dt.datetime | None,
@@ -94,20 +142,41 @@ def command(
     scale: float | None,
     vary_offers: float,
     vary_shares: float,
+    vary_weather: float,
+    scenarios: int | None,
+    load_error: float,
+    renewable_error: float,
     seed: int,
     **layout: Any,
 ) -> None:
-    """Make a case of the grid BASE for each day of a load history.
+    """Make a case of the grid BASE for each day of a load history, or scenarios of BASE.
 
     The CSV's layout is detected. Where it is ambiguous, the message names the option to give.
     """
+    _require_purpose(load, scenarios)
     from ucdive.formats.load.history import read_history
     from ucdive.formats.load.layout import Layout
-    from ucdive.formats.unitcommitment.reader import read_case
-    from ucdive.learn.data.generate import Variation, generate
+    from ucdive.learn.data.forecast_errors import ForecastErrors, Uncertainty
+    from ucdive.learn.data.generate import Variation, generate, write_scenarios
+    from ucdive.source import files_of, read_any_case
 
-    variation = Variation(vary_offers, vary_shares, seed)
-    history = read_history(load, Layout(**layout))
-    generate(
-        read_case(base), history, output, variation, days, scale, hours, start and start.date()
-    )
+    variation = Variation(vary_offers, vary_shares, seed, vary_weather)
+    uncertainty = Uncertainty(scenarios, load_error, renewable_error) if scenarios else None
+    case, inputs = read_any_case(base), files_of(base)
+    if load is not None:
+        history, first = read_history(load, Layout(**layout)), start.date() if start else None
+        generate(
+            case,
+            history,
+            output,
+            variation,
+            days,
+            scale,
+            hours,
+            first,
+            uncertainty,
+            [*inputs, load],
+        )
+    elif uncertainty:
+        write_scenarios(case, ForecastErrors.of(case, uncertainty), [seed], output, inputs)
+        log.info("%s: %d scenarios of %s", output, scenarios, base)

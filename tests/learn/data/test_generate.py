@@ -14,7 +14,8 @@ from ucdive.formats.folder import list_days, splits
 from ucdive.formats.load.history import History, read_history
 from ucdive.formats.unitcommitment.reader import parse_case, read_case
 from ucdive.formats.unitcommitment.writer import case_document
-from ucdive.learn.data.generate import Variation, default_scale, generate, make_day
+from ucdive.learn.data.demand import default_scale
+from ucdive.learn.data.generate import Variation, generate, make_day
 
 START = dt.date(2021, 1, 1)
 SHAPE = 100 - 25 * np.cos(2 * np.pi * (np.arange(24) - 4) / 24)
@@ -192,7 +193,7 @@ def test_too_many_days_are_refused(base, tmp_path):
         generate(base, history(2), tmp_path, Variation(), days=5)
 
 
-@pytest.mark.parametrize("option", ["--scale", "--vary-offers", "--vary-shares"])
+@pytest.mark.parametrize("option", ["--scale", "--vary-offers", "--vary-shares", "--vary-weather"])
 @pytest.mark.parametrize("value", ["nan", "-1", "inf"])
 def test_command_refuses_senseless_numbers(tmp_path, monkeypatch, option, value):
     monkeypatch.chdir(tmp_path)

@@ -1,9 +1,11 @@
-"""Making one case for each day of a load history."""
+"""Making one case for each day of a load history, and scenarios of a case."""
 
 import datetime as dt
 import logging
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import orjson
@@ -13,11 +15,15 @@ from ucdive.case.horizon import with_horizon
 from ucdive.case.initial import with_initial_state
 from ucdive.case.records import Case
 from ucdive.errors import InputError
-from ucdive.files import PathLike, make_folder, write_packed
+from ucdive.files import PathLike, guard_outputs, make_folder, write_packed
 from ucdive.formats.folder import list_days
 from ucdive.formats.load.history import History
 from ucdive.formats.unitcommitment.writer import case_document
+from ucdive.learn.data.demand import default_scale, strain, with_load
+from ucdive.learn.data.forecast_errors import ForecastErrors, Uncertainty, warn_of_leftovers
+from ucdive.learn.data.noise import at_step
 from ucdive.learn.data.offers import vary_offers
+from ucdive.learn.data.weather import Weather
 
 log = logging.getLogger(__name__)
 
@@ -29,11 +35,13 @@ class Variation:
     offers: float = 0.0
     shares: float = 0.0
     seed: int = 0
+    weather: float = 0.0
 
     def __post_init__(self) -> None:
-        for name, spread in (("offers", self.offers), ("shares", self.shares)):
-            if not 0 <= spread <= 0.5:
-                raise InputError(f"--vary-{name} must be from 0 to 0.5, not {spread}")
+        for name, most in (("offers", 0.5), ("shares", 0.5), ("weather", 2)):
+            spread = getattr(self, name)
+            if not 0 <= spread <= most:
+                raise InputError(f"--vary-{name} must be from 0 to {most}, not {spread}")
 
 
 def generate(
@@ -45,11 +53,14 @@ def generate(
     scale: float | None = None,
     hours: int = 24,
     start: dt.date | None = None,
+    uncertainty: Uncertainty | None = None,
+    inputs: Sequence[PathLike] = (),
 ) -> None:
-    """Write `days` days or all there are: in a row from `start`, or else spread evenly."""
-    template = with_horizon(base, hours)
-    if not (template.buses.load > 0).any():
-        raise InputError(f"{base.source}: no bus has a load, so there are no bus shares to follow")
+    """Write `days` days or all there are: in a row from `start`, or else spread evenly.
+
+    With `uncertainty`, each day also gets a folder of scenarios. No output may replace `inputs`.
+    """
+    template = _template(base, hours)
     windows = history.windows(hours)
     chosen = _choose_days(list(windows), days, start, hours)
     if scale is None:
@@ -57,23 +68,74 @@ def generate(
     elif not 0 < scale < 1e9:
         raise InputError(f"--scale must be above 0 and below 1e9, not {scale}")
     log.info("scaling the load by %.4g, to a peak of %.0f MW", scale, scale * history.load.max())
+    weather = Weather.of(base, variation.weather, variation.seed) if variation.weather else None
+    errors = ForecastErrors.of(base, uncertainty) if uncertainty else None
 
-    target = make_folder(folder)
+    paths = {date: Path(folder, f"{date}.json.gz") for date in chosen}
+    guard_outputs(paths.values(), inputs, [folder])
+    make_folder(folder)
     strained: dict[str, list[dt.date]] = {}
     for count, date in enumerate(chosen, 1):
-        case = make_day(template, date, scale * windows[date], variation)
-        if strain := _strain(case):
-            strained.setdefault(strain, []).append(date)
-        text = orjson.dumps(case_document(case), option=orjson.OPT_SERIALIZE_NUMPY)
-        write_packed(target / f"{date}.json.gz", text, level=2)
+        today = weather.on(date, template) if weather else template
+        case = make_day(today, date, scale * windows[date], variation)
+        if cause := strain(case):
+            strained.setdefault(cause, []).append(date)
+        _write(case, paths[date])
+        if errors:
+            seed = [variation.seed, date.toordinal()]
+            write_scenarios(case, errors, seed, Path(folder, str(date)), inputs)
         if count % 100 == 0:
             log.info("%d of %d days", count, len(chosen))
 
-    for strain, hit in strained.items():
-        log.warning("on %d days, first %s, the load %s", len(hit), hit[0], strain)
+    for cause, hit in strained.items():
+        log.warning("on %d days, first %s, the load %s", len(hit), hit[0], cause)
+    _describe_folder(folder, len(chosen))
+
+
+def write_scenarios(
+    forecast: Case,
+    errors: ForecastErrors,
+    seed: list[int],
+    folder: PathLike,
+    inputs: Sequence[PathLike] = (),
+) -> None:
+    """Equally likely scenarios s1, s2 and so on, each a complete case."""
+    names = [f"s{number}" for number in range(1, errors.size.scenarios + 1)]
+    paths = [Path(folder, f"{name}.json.gz") for name in names]
+    guard_outputs(paths, inputs, [folder])
+    target = make_folder(folder)
+    for name, path, case in zip(names, paths, errors.scenarios(forecast, seed), strict=True):
+        _write(case, path, {"Scenario name": name, "Scenario weight": 1})
+    warn_of_leftovers(target, len(names))
+
+
+def _template(base: Case, hours: int) -> Case:
+    if hours * 60 % base.step_minutes:
+        raise InputError(
+            f"{base.source}: --hours {hours} is not a whole number of its periods of "
+            f"{base.step_minutes} minutes"
+        )
+    if base.start and base.start.time() != dt.time():
+        log.warning(
+            "%s starts at %s, but its profiles are used from midnight",
+            *(base.source, base.start.time()),
+        )
+    template = with_horizon(base, hours)
+    if not (template.buses.load > 0).any():
+        raise InputError(f"{base.source}: no bus has a load, so there are no bus shares to follow")
+    return template
+
+
+def _write(case: Case, path: Path, parameters: dict[str, object] | None = None) -> None:
+    document = case_document(case)
+    document["Parameters"].update(parameters or {})
+    write_packed(path, orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY), level=2)
+
+
+def _describe_folder(folder: PathLike, written: int) -> None:
     present = list_days(folder)
-    if len(present) > len(chosen):
-        log.warning("%s also holds %d days from before", folder, len(present) - len(chosen))
+    if len(present) > written:
+        log.warning("%s also holds %d days from before", folder, len(present) - written)
     split = Counter(day.split for day in present)
     log.info(
         "%s: %d days for training, %d for validation, %d for test",
@@ -107,66 +169,14 @@ def spread_evenly(available: int, wanted: int) -> list[int]:
     return np.linspace(0, available - 1, wanted).round().astype(int).tolist()
 
 
-def default_scale(base: Case, history: History) -> float:
-    """Put the history's peak at 2/3 of capacity, but within 1 to 1.6 times the base's own peak.
-
-    Capacity says what the grid is built for in any season. The base's peak is the only evidence
-    of what its lines can carry.
-    """
-    peak = base.buses.load.sum(axis=0).max()
-    if peak <= 0:
-        raise InputError(f"{base.source}: the total load is never positive; give --scale")
-    return float(np.clip(_capacity(base).mean() * 2 / 3, peak, 1.6 * peak) / history.load.max())
-
-
 def make_day(template: Case, date: dt.date, hourly: Floats, variation: Variation) -> Case:
     """The `template` with this total load. Chance depends on the seed and date alone."""
     # A stream for each purpose, so that turning one variation on leaves the others as they were.
     offers, shares, state = np.random.default_rng([variation.seed, date.toordinal()]).spawn(3)
-    total = at_step(hourly, template.periods)
+    total = at_step(hourly, template.periods, template.step_minutes)
     weights = np.exp(variation.shares * shares.normal(size=len(template.buses)).clip(-3, 3))
     case = with_load(template, total, weights)
     case = replace(case, source=str(date), units=vary_offers(case.units, variation.offers, offers))
+    if case.start:
+        case = replace(case, start=dt.datetime.combine(date, dt.time(), case.start.tzinfo))
     return with_initial_state(case, variation.offers, state)
-
-
-def at_step(hourly: Floats, periods: int) -> Floats:
-    """Hourly means at a finer step, joined by straight lines between the middles of the hours."""
-    middles = (np.arange(periods) + 0.5) * len(hourly) / periods
-    return np.interp(middles, np.arange(len(hourly)) + 0.5, hourly)
-
-
-def with_load(case: Case, total: Floats, weights: Floats) -> Case:
-    """Share `total` among the buses as the case does. Negative loads are injections and stay."""
-    demand = np.maximum(case.buses.load, 0)
-    injection = case.buses.load - demand
-    old = demand.sum(axis=0)
-    # A period without load has no shares of its own.
-    pattern = np.where(old > 0, demand, demand.mean(axis=1, keepdims=True))
-    new = total - injection.sum(axis=0)
-    growth = new / pattern.sum(axis=0)
-    pattern = pattern * weights[:, None]
-    load = pattern * (new / pattern.sum(axis=0)) + injection
-    return replace(
-        case,
-        buses=replace(case.buses, load=load.round(4)),
-        reserves=replace(case.reserves, amount=(case.reserves.amount * growth).round(4)),
-    )
-
-
-def _capacity(case: Case) -> Floats:
-    thermal = case.units.max_power * (case.units.status != 0)
-    return thermal.sum(axis=0) + case.profiled.max_power.sum(axis=0)
-
-
-def _strain(case: Case) -> str | None:
-    """Why a day cannot be served in full, where sums alone show it."""
-    load = case.buses.load.sum(axis=0)
-    supply = _capacity(case) + case.storage.max_discharge.sum(axis=0)
-    if (load + case.reserves.amount.sum(axis=0) > supply).any():
-        return "and reserves exceed the capacity; try a lower --scale"
-    forced = case.units.min_power * (case.units.must_run | (case.units.status == 1))
-    sinks = load + case.flexible.demand.sum(axis=0) + case.storage.max_charge.sum(axis=0)
-    if (forced.sum(axis=0) + case.profiled.min_power.sum(axis=0) > sinks).any():
-        return "is below the output of units that must run; try a higher --scale"
-    return None

@@ -49,12 +49,23 @@ def _vary_sizes(units: Units, spread: float, rng: np.random.Generator) -> Units:
             able, np.maximum((old * size).round(4), minimum.max(axis=1)), old * size * lift
         )
 
+    def floor(old: Floats, top: Floats) -> Floats:
+        """It stays within the unit's range, and under the limit of the same period."""
+        return np.minimum((old * size).round(4), np.minimum(limit(top), maximum.max(axis=1)))
+
+    segments = (units.segment_mw * stretch[:, :, None]).round(4)
+    maximum = minimum + segments.sum(axis=2)
     return replace(
         units,
         min_power=minimum,
         min_cost=min_cost,
-        segment_mw=(units.segment_mw * stretch[:, :, None]).round(4),
+        segment_mw=segments,
         startup_cost=units.startup_cost * size[:, None],
+        startup_surcharge=units.startup_surcharge * size[:, None],
+        shutdown_cost=units.shutdown_cost * size[:, None],
+        startup_floor=floor(units.startup_floor, units.startup_limit),
+        shutdown_floor=floor(units.shutdown_floor, units.shutdown_limit),
+        offline_capacity=(units.offline_capacity * size).round(4),
         ramp_up=(units.ramp_up * size).round(4),
         ramp_down=(units.ramp_down * size).round(4),
         startup_limit=limit(units.startup_limit),
@@ -75,6 +86,8 @@ def _vary_costs(units: Units, spread: float, rng: np.random.Generator) -> Units:
         min_cost=(units.min_cost * (fuel * idle)[:, None]).round(4),
         segment_cost=np.maximum.accumulate(slopes, axis=2).round(4),
         startup_cost=(units.startup_cost * start[:, None]).round(2),
+        startup_surcharge=(units.startup_surcharge * start[:, None]).round(2),
+        shutdown_cost=(units.shutdown_cost * start[:, None]).round(2),
     )
 
 
