@@ -45,7 +45,7 @@ plugins:
             inherited_members: true
             filters: ["!^_"]
             members_order: source
-            separate_signature: true
+            show_attribute_values: false
             show_bases: false
             show_labels: false
             show_root_heading: true
@@ -86,5 +86,5 @@ nav:
       - background/networks.md
       - background/benchmarks.md
       - background/learning-results.md
-      - background/study.md
+      - The paper's study: background/study.md
       - background/architecture.md

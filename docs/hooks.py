@@ -7,21 +7,20 @@ import griffe
 
 ROOT = Path(__file__).parents[1]
 MARKER = "<!-- api -->"
+LONG_SIGNATURE = "\n    options: {separate_signature: true}"
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
     if MARKER not in markdown:
         return markdown
     public, records = documented()
-    sections = {
-        "Functions": [f"ucdive.{item.name}" for item in public if item.is_function],
-        "Classes": [f"ucdive.{item.name}" for item in public if item.is_class],
-        "Their parts": [record.path for record in records],
-    }
     blocks = [
-        block
-        for title, paths in sections.items()
-        for block in (f"## {title}", *(f"::: {path}" for path in paths))
+        "## Functions",
+        *(f"::: ucdive.{item.name}{LONG_SIGNATURE}" for item in public if item.is_function),
+        "## Classes",
+        *(f"::: ucdive.{item.name}" for item in public if item.is_class),
+        "## Their parts",
+        *(f"::: {record.path}" for record in records),
     ]
     return markdown.replace(MARKER, "\n\n".join(blocks))
 
