@@ -91,17 +91,17 @@ class PowerFlow:
         """(L,) MW that circulate when phase shifts add `driven` to what the angles give."""
         return driven - self._exact(self._transfer.T @ driven[:, None])[:, 0]
 
-    def shift_factors(self, line: int, outage: int = -1) -> Floats:
-        """(B,) MW on a line for each MW into a bus, in the base case or with one line out."""
-        pair = np.array([line] if outage < 0 else [line, outage])
-        exact = self._angles(pair) * self._susceptance[pair]
-        shares = np.ones(len(pair))
-        if outage >= 0:
-            taken, own = (self._across[[outage]] @ exact)[0]
-            shares[1] = _cut(taken / (1 - own), self._security.lodf_cutoff)
+    def shift_factors(self, line: int) -> Floats:
+        """(B,) MW on a line for each MW into a bus."""
         factors = np.zeros(self._size)
-        factors[self._buses] = _cut(exact, self._security.ptdf_cutoff) @ shares
-        return factors
+        factors[self._buses] = self._angles(np.array([line]))[:, 0] * self._susceptance[line]
+        return _cut(factors, self._security.ptdf_cutoff)
+
+    def outage_factor(self, line: int, outage: int) -> float:
+        """The share of the lost line's flow that another takes over."""
+        pair = np.array([line, outage])
+        taken, own = self._susceptance[pair] * (self._across[pair] @ self._angles(pair[1:]))[:, 0]
+        return float(_cut(taken / (1 - own), self._security.lodf_cutoff))
 
     def worst_outages(self, flow: Floats, floor: Floats) -> tuple[Floats, Ints]:
         """The largest size of each flow after any outage, and the line that is out.

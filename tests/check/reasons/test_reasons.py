@@ -7,19 +7,19 @@ import pytest
 from cases import random_document
 from documents import battery, everything, grid, line, one_bus, unit
 
+from ucdive.case.records import Security
 from ucdive.check.reasons import describe_penalties, explain_infeasibility
-from ucdive.check.reasons.conflict import _is_feasible
+from ucdive.check.reasons.feasibility import is_feasible
 from ucdive.check.reasons.infeasibility import direct_conflicts
 from ucdive.check.reasons.rules import keeping, rules_of, without_costs
 from ucdive.formats.unitcommitment.reader import parse_case
-from ucdive.model.tight import build_tight
 from ucdive.solution.schedule import Schedule
 
 ON = {"held": 24, "power": 50}
 
 
 def feasible(case):
-    return _is_feasible(build_tight(case).problem.mip, 60, lambda: False)
+    return is_feasible(case, Security(), 60, lambda: False)
 
 
 def alone(load=(50, 50, 50, 50), **given):
@@ -129,7 +129,7 @@ def test_no_feasible_case_has_a_reason_and_every_infeasible_one_has():
         if not feasible(case) and not direct:
             heading, *rules = explain_infeasibility(case, 600)
             assert "each is needed" in heading and rules, seed
-            nothing = {rule: np.zeros_like(rule.binds) for rule in rules_of(case)}
+            nothing = {rule: np.zeros_like(rule.binds) for rule in rules_of(without_costs(case))}
             assert feasible(keeping(without_costs(case), nothing)), seed
     assert outcomes == {(True, False), (False, True), (False, False)}
 

@@ -7,26 +7,24 @@ proves the rest still infeasible, so the set is a true conflict whenever time ru
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
-import highspy
 import numpy as np
 
 from ucdive.arrays import Bools
-from ucdive.case.records import Case
+from ucdive.case.records import Case, Security
 from ucdive.case.wording import listing, plural
+from ucdive.check.reasons.feasibility import is_feasible
 from ucdive.check.reasons.phrases import when
 from ucdive.check.reasons.rules import Rule, first_periods, keeping, rules_of, without_costs
-from ucdive.model.mip import Mip
-from ucdive.model.tight import build_tight
-from ucdive.search.workers.highs import load
 
 Part = tuple[Rule, Any]  # a rule, and an index into its mask
 
 
-def search_conflict(case: Case, seconds: float, interrupted: Callable[[], bool]) -> list[str]:
-    search = _Search(case, seconds, interrupted)
+def search_conflict(
+    case: Case, security: Security, seconds: float, interrupted: Callable[[], bool]
+) -> list[str]:
+    search = _Search(case, security, seconds, interrupted)
     rules = list(search.kept)
     search.shrink([[(rule, ...)] for rule in rules])
     timed = [rule for rule in rules if rule.binds.ndim == 2]
@@ -44,13 +42,15 @@ def search_conflict(case: Case, seconds: float, interrupted: Callable[[], bool])
         else "time ran out before each was shown to be needed"
     )
     heading = f"no schedule balances power up to period {search.case.periods} under all these rules"
-    return [f"{heading}; {verdict}:", *reversed(kept)]
+    return [f"{heading}; {verdict}:", *reversed(kept), *_givens(search.case)]
 
 
 class _Search:
-    def __init__(self, case: Case, seconds: float, interrupted: Callable[[], bool]) -> None:
+    def __init__(
+        self, case: Case, security: Security, seconds: float, interrupted: Callable[[], bool]
+    ) -> None:
         self.deadline = time.monotonic() + seconds
-        self.interrupted = interrupted
+        self.security, self.interrupted = security, interrupted
         self.trial_seconds = seconds / 5  # one hard trial must not use up the rest
         self.shrunk = False
         self.complete = True
@@ -82,6 +82,8 @@ class _Search:
 
     def _shortest_start(self, case: Case) -> Case:
         """The fewest first periods that are infeasible: every later trial is that much smaller."""
+        if case.storage.cyclic.any():
+            return case
         enough, too_few = case.periods, 0
         while enough - too_few > 1 and self._has_time():
             periods = min(2 * too_few + 1, (too_few + enough) // 2)  # short trials are cheap
@@ -97,25 +99,21 @@ class _Search:
         return has_time
 
     def _proves_infeasible(self, case: Case) -> bool:
-        mip = build_tight(case).problem.mip
         seconds = min(self.trial_seconds, self.deadline - time.monotonic())
-        feasible = _is_feasible(mip, seconds, self.interrupted)
+        feasible = is_feasible(case, self.security, seconds, self.interrupted)
         self.complete &= feasible is not None
         self.shrunk |= feasible is False
         return feasible is False
 
 
-def _is_feasible(mip: Mip, seconds: float, interrupted: Callable[[], bool]) -> bool | None:
-    """None if HiGHS cannot tell in time."""
-    if (mip.lower > mip.upper + 1e-9).any():
-        return False
-    highs = load(replace(mip, cost=np.zeros_like(mip.cost)), relax=False)
-    highs.setOptionValue("time_limit", max(seconds, 1e-3))
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(interrupted()))
-    highs.run()
-    status = highspy.HighsModelStatus
-    answers = {status.kOptimal: True, status.kInfeasible: False}
-    return (answers | {status.kUnboundedOrInfeasible: False}).get(highs.getModelStatus())
+def _givens(case: Case) -> list[str]:
+    """Rules that the search cannot lift, since a case without them may have fewer schedules."""
+    givens = (
+        Rule('"In service?"', "unit", case.units.names, ~case.units.in_service),
+        Rule('"In service?"', "line", case.lines.names, ~case.lines.in_service),
+        Rule('"Cyclic?"', "storage unit", case.storage.names, case.storage.cyclic),
+    )
+    return [f"taken as given: {_describe(rule, rule.binds)}" for rule in givens if rule.binds.any()]
 
 
 def _describe(rule: Rule, mask: Bools) -> str:

@@ -1,4 +1,4 @@
-"""Where, when and by how much a schedule curtails load, overloads lines or lacks reserve."""
+"""Where, when and by how much a schedule pays penalties, such as for curtailed load."""
 
 import numpy as np
 

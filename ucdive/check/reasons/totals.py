@@ -1,11 +1,11 @@
-"""Conflicts that show in sums: the balance of an island, reserves and storage levels."""
+"""Conflicts that show in sums: the balance of an island, and reserves."""
 
 from collections.abc import Iterator
 from itertools import compress
 
 import numpy as np
 
-from ucdive.arrays import Floats, Ints
+from ucdive.arrays import Floats, Ints, sum_by
 from ucdive.case.records import Case
 from ucdive.case.wording import named, quoted
 from ucdive.check.reasons.phrases import TOLERANCE, also, amount
@@ -18,9 +18,7 @@ def balance_conflicts(case: Case) -> Iterator[str]:
     islands = int(island.max()) + 1
 
     def total(bus: Ints, power: Floats) -> Floats:
-        sums = np.zeros((islands, case.periods))
-        np.add.at(sums, island[bus], power)
-        return sums
+        return sum_by(island[bus], islands, power)
 
     every_bus = np.arange(len(island))
     load = total(every_bus, case.buses.load)
@@ -33,9 +31,10 @@ def balance_conflicts(case: Case) -> Iterator[str]:
         + total(profiled.bus, profiled.max_power)
         + total(storage.bus, storage.max_discharge)
     )
+    exports, imports = _link_capacity(case)
     hard = np.isinf(case.balance_penalty)
-    surplus = least > load + sinks + TOLERANCE
-    shortage = hard & (load > most + TOLERANCE)
+    surplus = np.isinf(case.surplus_penalty) & (least > load + sinks + exports + TOLERANCE)
+    shortage = hard & (load > most + imports + TOLERANCE)
 
     for k in np.flatnonzero((surplus | shortage).any(axis=1)):
         place = ""
@@ -50,24 +49,34 @@ def balance_conflicts(case: Case) -> Iterator[str]:
             if len(largest):
                 culprits = named("unit", [names[unit] for unit in largest])
                 rules = _forcing_rules(case, here > 0, t)
-                supply = f"{culprits} must produce at least {amount(least[k, t])} MW ({rules})"
+                supply = (
+                    f"{culprits} must produce at least {amount(here[largest].sum())} MW ({rules})"
+                )
             extra = ""
             if sinks[k, t] > 0:
                 extra = f", storage and price-sensitive loads take at most {amount(sinks[k, t])}"
+            if exports[k, t]:
+                extra += f", links take at most {amount(exports[k, t])}"
+            if (consumed := here[here < 0].sum()) < 0:
+                extra += f", profiled units take at most {amount(-consumed)}"
             yield (
                 f'{place}period {t + 1}: {supply}, but "Load (MW)" totals {amount(load[k, t])}'
                 f"{extra}, and a surplus cannot be spilled{also(surplus[k])}"
             )
         if shortage[k].any():
             t = int(shortage[k].argmax())
+            extra = f" and links {amount(imports[k, t])} MW" if imports[k, t] else ""
             yield (
                 f'{place}period {t + 1}: the power balance is hard and "Load (MW)" totals '
                 f"{amount(load[k, t])}, but the units that may run give at most "
-                f"{amount(most[k, t])} MW{also(shortage[k])}"
+                f"{amount(most[k, t])} MW{extra}{also(shortage[k])}"
             )
 
-    required = case.reserves.amount * np.isinf(case.reserves.penalty)
-    spare = (most - load).sum(axis=0)
+    # Each product that no other counts for needs headroom of its own.
+    reserves = case.reserves
+    own = reserves.spinning_up & ~reserves.parents.any(axis=0)
+    required = reserves.amount * np.isinf(reserves.penalty) * own[:, None]
+    spare = (most + imports - load).sum(axis=0)
     squeezed = hard & ~shortage.any(axis=0) & (required.sum(axis=0) > spare + TOLERANCE)
     if squeezed.any():
         t = int(squeezed.argmax())
@@ -77,6 +86,17 @@ def balance_conflicts(case: Case) -> Iterator[str]:
             f"{amount(required[:, t].sum())}, but the hard power balance leaves only "
             f"{amount(spare[t])} MW of headroom{also(squeezed)}"
         )
+
+
+def _link_capacity(case: Case) -> tuple[Floats, Floats]:
+    """(islands, T) the most MW that links can take out, and bring in, net of their losses."""
+    links, island = case.links, case.buses.island
+    gain = np.zeros((island.max() + 1, len(links), case.periods))
+    for bus, factor in links.ports:
+        gain[island[bus], np.arange(len(links))] += factor
+    ends = gain * links.min_flow, gain * links.max_flow
+    lost = sum_by(island[links.target], len(gain), links.loss)
+    return lost - np.minimum(*ends).sum(axis=1), np.maximum(*ends).sum(axis=1) - lost
 
 
 def _forcing_rules(case: Case, producing: np.ndarray, t: int) -> str:
@@ -97,17 +117,26 @@ def _forcing_rules(case: Case, producing: np.ndarray, t: int) -> str:
 
 def reserve_conflicts(case: Case) -> Iterator[str]:
     units, reserves = case.units, case.reserves
-    span = (units.max_power - units.min_power) * ~envelope(units).must_be_off
+    limits = envelope(units)
+    span = (units.max_power - units.min_power) * ~limits.must_be_off
+    idle = units.offline_capacity[:, None] * (units.in_service & ~limits.must_be_on)
     for r, name in enumerate(reserves.names):
-        headroom = span[reserves.eligible[r]].sum(axis=0)
+        offers = reserves.eligible & reserves.serves[:, [r]]
+        caps = np.where(offers, reserves.cap, 0)
+        headroom = np.maximum(
+            np.minimum(span, caps[~reserves.offline].sum(axis=0)[:, None]),
+            np.minimum(idle, caps[reserves.offline].sum(axis=0)[:, None]),
+        ).sum(axis=0)
         short = np.isinf(reserves.penalty[r]) & (reserves.amount[r] > headroom + TOLERANCE)
         if not short.any():
             continue
         t = int(short.argmax())
+        plain = reserves.spinning_up[r] and np.isinf(caps[offers]).all()
+        room = "headroom" if plain else "reserve"
         supply = 'no unit lists it in its "Reserve eligibility"'
-        if providers := list(compress(units.names, reserves.eligible[r])):
+        if providers := list(compress(units.names, offers.any(axis=0))):
             supply = (
-                f"the headroom of its eligible {named('unit', providers)} is at most "
+                f"the {room} of its eligible {named('unit', providers)} is at most "
                 f"{amount(headroom[t])} MW"
             )
         yield (
@@ -115,40 +144,3 @@ def reserve_conflicts(case: Case) -> Iterator[str]:
             f"{amount(reserves.amount[r, t])}, but {supply}{also(short)}; "
             'a "Shortfall penalty ($/MW)" would price the shortfall instead'
         )
-
-
-def storage_conflicts(case: Case) -> Iterator[str]:
-    """Follow the lowest and highest level that each unit can reach."""
-    s, last = case.storage, case.periods - 1
-    gain = case.step_hours * s.max_charge * s.charge_efficiency
-    drain = case.step_hours * s.max_discharge / s.discharge_efficiency
-    for unit, name in enumerate(s.names):
-        low = high = initial = s.initial_level[unit]
-        for t in range(case.periods):
-            floors = [(s.min_level[unit, t], "Minimum level (MWh)")]
-            ceilings = [(s.max_level[unit, t], "Maximum level (MWh)")]
-            if t == last:
-                floors.append((s.min_final_level[unit], "Last period minimum level (MWh)"))
-                ceilings.append((s.max_final_level[unit], "Last period maximum level (MWh)"))
-            floor, floor_key = max(floors, key=lambda bound: bound[0])
-            ceiling, ceiling_key = min(ceilings, key=lambda bound: bound[0])
-            low = low * (1 - s.loss[unit, t]) - drain[unit, t]
-            high = high * (1 - s.loss[unit, t]) + gain[unit, t]
-            start = f'from "Initial level (MWh)" {amount(initial)}'
-            if floor > ceiling + TOLERANCE:
-                fault = f'"{floor_key}" {amount(floor)} is above "{ceiling_key}" {amount(ceiling)}'
-            elif floor > high + TOLERANCE:
-                fault = (
-                    f'"{floor_key}" is {amount(floor)}, but {start}, "Maximum charge rate (MW)" '
-                    f"reaches at most {amount(high)} MWh"
-                )
-            elif low > ceiling + TOLERANCE:
-                fault = (
-                    f'"{ceiling_key}" is {amount(ceiling)}, but {start}, '
-                    f'"Maximum discharge rate (MW)" leaves at least {amount(low)} MWh'
-                )
-            else:
-                low, high = max(low, floor), min(high, ceiling)
-                continue
-            yield f"storage unit {quoted(name)}, period {t + 1}: {fault}"
-            break

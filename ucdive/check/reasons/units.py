@@ -29,6 +29,8 @@ class _Unit:
         self.must_run = case.units.must_run[index]
         self.on = self.must_run | (case.units.status[index] == 1)
         self.off = case.units.status[index] == 0
+        # A forced stop is free of the unit's rules, so orders after it are left to the search.
+        self.off &= np.logical_and.accumulate(case.units.in_service[index])
         self.held = int(case.units.initial_status[index])
         self.power = float(case.units.initial_power[index])
         self.min_up = int(case.units.min_up[index])
@@ -114,7 +116,8 @@ class _Unit:
 
     def _first_ramp(self) -> Iterator[str]:
         """A unit that cannot stop at once must get from its initial power onto its curve."""
-        if self.held < 0:
+        units, index = self.units, self.index
+        if self.held < 0 or not (units.initial_known[index] and units.in_service[index, 0]):
             return
         if self.on[0]:
             stays = self._demands(self.period == 0)
@@ -124,7 +127,6 @@ class _Unit:
             stays = f'"Shutdown limit (MW)" {amount(self.stop_limit)} keeps it on'
         else:
             return
-        units, index = self.units, self.index
         low, high = units.min_power[index, 0], units.max_power[index, 0]
         for way, ramp, distance, end in (
             ("up", units.ramp_up[index], low - self.power, f"minimum of {amount(low)}"),
