@@ -91,12 +91,14 @@ def balance_conflicts(case: Case) -> Iterator[str]:
 def _link_capacity(case: Case) -> tuple[Floats, Floats]:
     """(islands, T) the most MW that links can take out, and bring in, net of their losses."""
     links, island = case.links, case.buses.island
-    gain = np.zeros((island.max() + 1, len(links), case.periods))
+    islands = int(island.max()) + 1
+    exports = sum_by(island[links.target], islands, links.loss)
+    imports = -exports
     for bus, factor in links.ports:
-        gain[island[bus], np.arange(len(links))] += factor
-    ends = gain * links.min_flow, gain * links.max_flow
-    lost = sum_by(island[links.target], len(gain), links.loss)
-    return lost - np.minimum(*ends).sum(axis=1), np.maximum(*ends).sum(axis=1) - lost
+        ends = factor * links.min_flow, factor * links.max_flow
+        exports -= sum_by(island[bus], islands, np.minimum(*ends))
+        imports += sum_by(island[bus], islands, np.maximum(*ends))
+    return exports, imports
 
 
 def _forcing_rules(case: Case, producing: np.ndarray, t: int) -> str:
