@@ -33,3 +33,17 @@ def sum_by(group: Ints, groups: int, x: Tensor) -> Tensor:
 def multiply(matrix: sparse.csr_array, x: Tensor) -> Tensor:
     flat = x.reshape(len(x), int(np.prod(x.shape[1:])))
     return (matrix @ flat).reshape(matrix.shape[0], *x.shape[1:])
+
+
+def rank_within(group: Ints) -> Ints:
+    """Each entry's place among the equal entries of a sorted array."""
+    return np.arange(len(group)) - np.searchsorted(group, group)
+
+
+def widen(mask: Bools, periods: int) -> Bools:
+    """A mask of (elements, periods) with so many periods added on either side."""
+    wide = mask.copy()
+    for lag in range(1, periods + 1):
+        wide[:, lag:] |= mask[:, :-lag]
+        wide[:, :-lag] |= mask[:, lag:]
+    return wide

@@ -3,8 +3,9 @@
 import logging
 import math
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -22,18 +23,18 @@ from ucdive.model.tight import build_tight
 from ucdive.options import Options
 from ucdive.search.driver import Search
 from ucdive.search.guess.baseline import without_learning
-from ucdive.search.guess.outlets import narrow_outlets
-from ucdive.search.guess.prediction import Prediction
+from ucdive.search.guess.prediction import Hint, Prediction
 from ucdive.search.guess.start import Start
 from ucdive.search.incumbent import Incumbent, allowance
 from ucdive.search.paper import solve_as_published
 from ucdive.search.plain import solve_plainly
-from ucdive.search.primal.algorithm1 import Hint
+from ucdive.search.primal.dispatch import dispatch
 from ucdive.search.relaxation.limits import Limits
 from ucdive.search.relaxation.lp import Point
 from ucdive.search.relaxation.market_prices import native_prices
 from ucdive.search.state import State
 from ucdive.search.workers.runner import SubMipRunner
+from ucdive.search.workspace import Workspace
 from ucdive.solution.record import Milestone, Status
 from ucdive.solution.result import Result
 from ucdive.solution.schedule import Prices, Schedule
@@ -89,6 +90,7 @@ def solve_case(
     start: Start | None = None,
     on_progress: Callable[[Milestone], None] | None = None,
     statistics: Statistics | None = None,
+    workspace: Workspace | None = None,
 ) -> Result:
     clock = clock or Clock(options.time_limit)
     as_given = options.model == "none" or options.search == "paper"
@@ -104,6 +106,7 @@ def solve_case(
         start=start,
         on_progress=on_progress,
         statistics=statistics,
+        workspace=workspace,
     )
 
 
@@ -114,46 +117,59 @@ def solve_model(
     clock: Clock,
     *,
     start: Start | None = None,
+    bound: float = -math.inf,
     on_progress: Callable[[Milestone], None] | None = None,
     statistics: Statistics | None = None,
+    workspace: Workspace | None = None,
 ) -> Result:
+    """`bound` is one that the caller has already proven for this model."""
     if options.branching != "relpscost":
         from ucdive.learn.mbgcn.branching.rule import require_brancher
 
         require_brancher(options.branching)
-    grid = Grid(case, options.security)
     incumbent = Incumbent(clock, options.gap, on_progress)
-    clock.reserved = _time_to_finish(case, clock.limit)
-    state = State(model.problem, case.units, grid, incumbent)
-    runner = SubMipRunner(state, options.branching)
-    name = "none"  # until a predictor has answered
+    incumbent.prove(bound, "given")
+    clock.reserved = _time_to_finish(case, options.cores, clock.limit)
+    with nullcontext(workspace) if workspace else Workspace() as space:
+        state = State(model.problem, case.units, space.grid(case, options.security), incumbent)
+        if options.cores > 1 or workspace:
+            space.prepare_check(case, options.security)
+        runner = SubMipRunner(state, options.branching, space.pool)
+        name = _search(case, state, runner, options, start)
+        if statistics:
+            statistics.branchings = runner.branchings
+        return _conclude(case, model, state, options, name)
+
+
+def _search(
+    case: Case, state: State, runner: SubMipRunner, options: Options, start: Start | None
+) -> str:
+    """Fill the incumbent. Returns the name of the predictor that answered."""
+    clock, incumbent, name = state.clock, state.incumbent, "none"
     try:
         clock.check()
         if options.model == "none":
             solve_plainly(state, runner, options)
         else:
-            prediction = (
-                start.prediction(case)[0] if start else _predict(case, grid, options, clock)
-            )
+            predict = partial(_predict, case, state.limits.grid, options, clock)
+            prediction = start.prediction(case, predict) if start else predict()
             name = prediction.name
             clock.check()
-            hint = _hint(case, prediction, state)
+            hint = Hint.of(prediction, case, state.limits.grid)
             if options.search == "paper":
                 solve_as_published(state, runner, options, hint)
             else:
-                Search(case, state, runner, options, hint).run()
-        runner.pool.close()
+                Search(state, runner, options, hint).run()
+        runner.pool.cancel_all()
         if incumbent.best and incumbent.best.dispatch is None:
-            state.dispatch(incumbent.best.x, runner.warm, "dispatch")
+            dispatch(state, incumbent.best.x, runner.warm, "dispatch")
     except OutOfTime:
         log.info("interrupted" if clock.interrupted else "the time limit is reached")
         with suppress(OutOfTime):
             runner.salvage()
     finally:
-        runner.pool.close()
-    if statistics:
-        statistics.branchings = runner.branchings
-    return _conclude(case, model, state, options, name)
+        runner.pool.cancel_all()
+    return name
 
 
 def _predict(case: Case, grid: Grid, options: Options, clock: Clock) -> Prediction:
@@ -166,27 +182,14 @@ def _predict(case: Case, grid: Grid, options: Options, clock: Clock) -> Predicti
     return without_learning(case, grid)
 
 
-def _hint(case: Case, prediction: Prediction, state: State) -> Hint:
-    """Keep what the search can use. A predicted limit must be one that the case really has."""
-    keys, grid = np.zeros((0, 4), int), state.limits.grid
-    if (given := prediction.limits) is not None:
-        keys = np.stack([given.line, given.outage, given.period, given.sign], axis=1).astype(int)
-        line, outage, period, sign = keys.T
-        real = np.isin(line, grid.monitored) & np.isin(outage, [-1, *grid.outages])
-        keys = keys[real & (period >= 0) & (period < prediction.on.shape[1]) & (np.abs(sign) == 1)]
-        keys = keys[np.isfinite(state.limits.caps(keys))]
-    on = np.clip(np.nan_to_num(prediction.on, nan=0.5), 0, 1)
-    keys = np.concatenate([keys, narrow_outlets(case).limits])
-    return Hint(on, np.nan_to_num(prediction.accuracy), keys, learned=prediction.name != "lp")
-
-
-def _time_to_finish(case: Case, limit: float) -> float:
+def _time_to_finish(case: Case, cores: int, limit: float) -> float:
     """Seconds to keep back for the check and the files, which grow with the grid."""
     cells = (len(case.buses) + len(case.lines) + len(case.units)) * case.periods
     pairs = (
         np.isfinite(case.lines.emergency_limit).any() * len(case.contingencies) * len(case.buses)
     )
-    return float(min(2e-6 * cells + 6e-8 * pairs, 0.5 * limit))
+    # With a second core, most of the outages' work is done beside the search.
+    return float(min(2e-6 * cells + (8e-9 if cores > 1 else 5e-8) * pairs, 0.5 * limit))
 
 
 def _conclude(case: Case, model: Model, state: State, options: Options, name: str) -> Result:

@@ -7,8 +7,8 @@ from oracle import textbook_mip
 
 import ucdive
 from ucdive.formats.unitcommitment.reader import parse_case, read_case
-from ucdive.search.driver import Search
 from ucdive.search.guess.prediction import LineLimits, Prediction
+from ucdive.search.proof.tree import Tree
 
 
 @pytest.fixture
@@ -48,7 +48,7 @@ def test_random_predictions_never_bend_the_bound(seed, predict):
 
 @pytest.mark.parametrize("seed", range(40, 50))
 def test_the_proof_by_a_reduced_mip_holds_without_the_tree(seed, monkeypatch):
-    monkeypatch.setattr(Search, "_branching", lambda self: False)
+    monkeypatch.setattr(Tree, "unfinished", False)
     document = random_document(seed, units=5, periods=6, buses=4, extras=seed % 2)
     solver = ("scip", "highs")[seed // 2 % 2]
     result = ucdive.solve(parse_case(document), model="lp", solver=solver, gap=1e-4, jobs=1)

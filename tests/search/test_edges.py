@@ -66,7 +66,7 @@ def test_a_huge_storage_rate_leaks_nothing():
 
 
 def test_storage_modes_need_no_mip_solver(monkeypatch):
-    monkeypatch.setattr(Scheduler, "hire", lambda *args, **keywords: None)
+    monkeypatch.setattr(Scheduler, "_launch", lambda *args, **keywords: None)
     document = random_document(1, units=8, periods=12, buses=3)
     document["Storage units"] = {"s": battery("b1", 50)}
     result = ucdive.solve(parse_case(document), model="lp", gap=0.01, jobs=1)

@@ -1,155 +1,145 @@
-"""DC line flows, before and after an outage, from one sparse factorisation."""
+"""The limits on a case's DC flows, each linear in the buses' net injections.
 
-from dataclasses import dataclass
-from functools import cached_property
+A limit is named by a key of four numbers: its gate, the line that is out or -1, the period, and
+the sign of the flow that it restricts. Gates number the lines, then the interfaces, and then the
+lines once more for their angle limits. Only lines have limits after an outage.
+"""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, diags_array, hstack, vstack
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse import csr_array, eye_array, vstack
 
-from ucdive.arrays import Floats, Ints
+from ucdive.arrays import Bools, Floats, Ints, any_along
 from ucdive.case.records import Case, Security
-from ucdive.errors import InputError
-
-_BLOCK = 64  # right-hand sides per solve; small blocks stay in the cache
-_STRONG = 0.02  # smaller outage factors are kept only as one bound per line
-
-
-@dataclass(frozen=True, eq=False)
-class _Outages:
-    """Enough to bound each line's flow after any outage, without a line-by-line matrix."""
-
-    scale: Floats  # (C,) 1 / (1 - the share of a transfer across a line that stays on it)
-    strong: csr_array  # (monitored, C) sizes of the large outage factors
-    weak: Floats  # (monitored,) the largest of the rest
+from ucdive.model.factors import Factors, Topology
 
 
 class Grid:
-    def __init__(self, case: Case, security: Security) -> None:
+    def __init__(self, case: Case, security: Security, known: Sequence[Factors] = ()) -> None:
+        """Factors that are `known` from an earlier case are used again where they fit."""
         self.lines = lines = case.lines
         self.security = security
-        self._source, self._bus_names = case.source, case.buses.names
         outages = case.contingencies.line if security.contingencies else np.zeros(0, int)
         self.outages: Ints = np.unique(outages)
         limited = np.isfinite(lines.normal_limit).any(axis=1)
+        after = any_along(np.isfinite(lines.emergency_limit), 1)
         if len(self.outages):
-            limited |= np.isfinite(lines.emergency_limit).any(axis=1)
+            limited |= after
         self.monitored: Ints = np.flatnonzero(limited & (lines.susceptance != 0))
+        if not after[self.monitored].any():
+            self.outages = self.outages[:0]
 
-        self._buses = len(case.buses)
-        slack = np.unique(case.buses.island, return_index=True)[1]
-        self._angles = np.delete(np.arange(self._buses), slack)
-        ends = np.stack([lines.source, lines.target], axis=1).ravel()
-        self._incidence = csr_array(
-            (np.tile([1.0, -1.0], len(lines)), (np.repeat(np.arange(len(lines)), 2), ends)),
-            shape=(len(lines), self._buses),
-        )[:, self._angles]
-        self._to_flow = csr_array(diags_array(lines.susceptance) @ self._incidence)
-        self._exact: dict[int, Floats] = {}
+        # The gates that are not lines, as (lower and upper, gates, T) and weights on the lines.
+        angles = np.where(lines.in_service, lines.angle_flows[..., None], [[[-np.inf]], [[np.inf]]])
+        ends = np.hstack([[case.interfaces.lower, case.interfaces.upper], angles])
+        real = np.flatnonzero(np.isfinite(ends).any(axis=(0, 2)))
+        self.other_gates: Ints = len(lines) + real
+        self.other_limits: Floats = ends[:, real]
+        weights = vstack([csr_array(case.interfaces.weights), eye_array(len(lines))], format="csr")
+        self.other_weights: csr_array = weights[real]
+
+        self.topology: Ints = np.zeros(case.periods, int)  # of each period
+        self.topologies: list[Factors] = []
+        watched = np.union1d(self.monitored, self.other_weights.indices)
+        while (open_ := self.topology == len(self.topologies)).any():
+            period = int(open_.argmax())
+            live = lines.in_service[:, period]
+            self.topology += open_ & any_along(lines.in_service != live[:, None], 0)
+            out = np.intersect1d(
+                self.outages, outages[case.contingency_applies[: len(outages), period]]
+            )
+            topology = Topology.of(case, security, live, self.monitored, watched, out)
+            same = (factors for factors in known if factors.topology.matches(topology))
+            self.topologies.append(next(same, None) or Factors(topology, case))
+        # (topologies, L) the flows that phase shifts drive around loops, without any injection.
+        self._loops = np.array([each.loop_flows(lines.shift_flow) for each in self.topologies])
+
+    @property
+    def limited(self) -> bool:
+        return bool(len(self.monitored) or len(self.other_gates))
 
     def flows(self, injection: Floats) -> Floats:
-        """(L, T) base-case flows. With a cut-off, monitored and outaged lines obey it."""
-        if not len(self.lines):
-            return np.zeros((0, injection.shape[1]))
-        flows = self._to_flow @ self._solve(injection[self._angles])
-        if self.security.ptdf_cutoff > 0 and len(self.monitored):
-            lines, factors = self._cut_factors
-            flows[lines] = factors @ injection[self._angles]
+        """(L, T) base-case flows."""
+        flows = self._loops[self.topology].T.copy()
+        for factors, periods in self.by_topology():
+            flows[:, periods] += factors.flows(injection[:, periods])
         return flows
 
-    def factors(self, line: int, outage: int) -> Floats:
-        """(B,) flow on a line per MW injected, after an outage or, for -1, in the base case."""
-        factors = self._cut(self._exact_factors(line))
-        if outage >= 0:
-            share = self.outage_factors(line)[np.searchsorted(self.outages, outage)]
-            factors = factors + share * self._cut(self._exact_factors(outage))
-        return factors
+    def by_topology(self) -> Iterator[tuple[Factors, Ints | slice]]:
+        """Each set of lines in service, with its periods."""
+        for number, factors in enumerate(self.topologies):
+            alone = len(self.topologies) == 1
+            yield factors, slice(None) if alone else np.flatnonzero(self.topology == number)
 
-    def outage_factors(self, line: int) -> Floats:
-        """(C,) the share of each outaged line's flow that moves to this line."""
-        exact, out = self._exact_factors(line), self.outages
-        shares = (
-            exact[self.lines.source[out]] - exact[self.lines.target[out]]
-        ) * self._spread.scale
-        shares[np.abs(shares) < self.security.lodf_cutoff] = 0
-        shares[out == line] = -1
-        return shares
+    def factors(self, gate: int, outage: int, period: int = 0) -> Floats:
+        """(B,) flow through a gate per MW injected, after an outage or, for -1, without one."""
+        factors = self.topologies[self.topology[period]]
+        parts = [
+            weight * factors.shift_factors(line)
+            for line, weight in self._parts(gate, outage, period)
+        ]
+        return np.sum(parts, axis=0) if parts else np.zeros(factors.topology.buses)
 
-    def largest_shift(self, peak: Floats) -> Floats:
-        """(monitored,) a bound on what one outage can add, given each outaged line's peak flow."""
-        spread = self._spread
-        strong = spread.strong
-        shift = spread.weak * peak.max()
-        filled = np.flatnonzero(np.diff(strong.indptr))
-        if len(filled):
-            moved = np.maximum.reduceat(strong.data * peak[strong.indices], strong.indptr[filled])
-            shift[filled] = np.maximum(shift[filled], moved)
-        return shift
+    def outage_factors(self, line: int, period: int = 0) -> Floats:
+        """The share that moves to this line from each outage that applies in the period."""
+        return self.topologies[self.topology[period]].outage_factors(line)
 
-    def _exact_factors(self, line: int) -> Floats:
-        if line not in self._exact:
-            ends = np.zeros(self._buses)
-            ends[self.lines.source[line]] += self.lines.susceptance[line]
-            ends[self.lines.target[line]] -= self.lines.susceptance[line]
-            self._exact[line] = np.zeros(self._buses)
-            self._exact[line][self._angles] = self._solve(ends[self._angles])
-        return self._exact[line]
+    def prepare(self, keys: Ints) -> None:
+        """Work out together the factors that these limits need."""
+        for number, factors in enumerate(self.topologies):
+            lines = keys[self.topology[keys[:, 2]] == number, :2].ravel()
+            factors.prepare(lines[(lines >= 0) & (lines < len(self.lines))])
 
-    def _cut(self, factors: Floats) -> Floats:
-        return factors * (np.abs(factors) >= self.security.ptdf_cutoff)
-
-    def _solve(self, injection: Floats) -> Floats:
-        return self._factorised.solve(injection) if len(self._angles) else injection
-
-    @cached_property
-    def _factorised(self) -> SuperLU:
-        try:
-            return splu(
-                csc_array(self._incidence.T @ self._to_flow),
-                permc_spec="MMD_AT_PLUS_A",
-                diag_pivot_thresh=0.01,
-                options={"SymmetricMode": True},
+    def offsets(self, keys: Ints) -> Floats:
+        """The flow that each limit sees without any injection, in the direction that it limits."""
+        if not self._loops.any():
+            return np.zeros(len(keys))
+        named = np.column_stack([keys[:, :2], self.topology[keys[:, 2]]])
+        _, first, kind = np.unique(named, axis=0, return_index=True, return_inverse=True)
+        flows = [
+            sum(
+                weight * self._loops[self.topology[key[2]], line]
+                for line, weight in self._parts(*key)
             )
-        except RuntimeError:
-            raise self._cancelling() from None
-
-    @cached_property
-    def _cut_factors(self) -> tuple[Ints, csr_array]:
-        lines = np.union1d(self.monitored, self.outages)
-        blocks = [
-            csr_array(self._cut(self._solve(self._to_flow[block].toarray().T).T))
-            for block in np.array_split(lines, len(lines) // _BLOCK + 1)
+            for key in keys[first, :3].tolist()
         ]
-        return lines, vstack(blocks, format="csr")
+        return keys[:, 3] * np.array(flows, float)[kind]
 
-    @cached_property
-    def _spread(self) -> _Outages:
-        to_monitored = self._to_flow[self.monitored]
-        scales, blocks, weak = [], [], np.zeros(len(self.monitored))
-        for block in np.array_split(self.outages, len(self.outages) // _BLOCK + 1):
-            transfer = self._incidence[block].toarray().T
-            angles = self._solve(transfer)
-            leaves = 1 - self.lines.susceptance[block] * np.einsum("bc,bc->c", transfer, angles)
-            if (np.abs(leaves) < 1e-10).any():
-                raise self._cancelling(self.lines.names[block[np.abs(leaves).argmin()]])
-            sizes = np.abs(to_monitored @ angles / leaves)
-            sizes[self.monitored[:, None] == block] = 0  # a line that is out carries nothing
-            strong = sizes * (sizes >= _STRONG)
-            np.maximum(weak, (sizes - strong).max(axis=1), out=weak)
-            scales.append(1 / leaves)
-            blocks.append(csr_array(strong))
-        return _Outages(np.concatenate(scales), hstack(blocks, format="csr"), weak)
+    def caps(self, keys: Ints) -> Floats:
+        """The most that `sign * factors @ injection` may be without overflow."""
+        return self._ratings(keys) - self.offsets(keys)
 
-    def _cancelling(self, outage: str | None = None) -> InputError:
-        lines, buses = self.lines, self._bus_names
-        negative = [
-            f"{lines.names[line]!r} from bus {buses[lines.source[line]]!r} "
-            f"to {buses[lines.target[line]]!r}"
-            for line in np.flatnonzero(lines.susceptance < 0)
-        ]
-        when = f" once line {outage!r} is out" if outage else ""
-        cause = f"negative values (see {', '.join(negative[:5])}) cancel the others"
-        return InputError(
-            f"{self._source}: Transmission lines: 'Susceptance (S)' leaves the flows "
-            f"undetermined{when}: {cause if negative else 'the values differ too much in size'}"
+    def exist(self, keys: Ints) -> Bools:
+        """Which of any keys name a limit that the case has."""
+        gate, outage, period, sign = keys.T
+        real = (period >= 0) & (period < len(self.topology)) & (np.abs(sign) == 1)
+        applies = outage == -1
+        for number, factors in enumerate(self.topologies):
+            here = self.topology[period * real] == number
+            applies |= here & np.isin(outage, factors.topology.outages)
+        real &= (np.isin(gate, self.monitored) & applies) | (
+            np.isin(gate, self.other_gates) & (outage == -1)
         )
+        real[real] = np.isfinite(self._ratings(keys[real]))
+        return real
+
+    def _ratings(self, keys: Ints) -> Floats:
+        ratings, is_line = np.empty(len(keys)), keys[:, 0] < len(self.lines)
+        line, outage, period, _ = keys[is_line].T
+        normal, emergency = self.lines.normal_limit, self.lines.emergency_limit
+        ratings[is_line] = np.where(outage < 0, normal[line, period], emergency[line, period])
+        gate, _, period, sign = keys[~is_line].T
+        at = np.searchsorted(self.other_gates, gate)
+        ratings[~is_line] = sign * self.other_limits[(sign + 1) // 2, at, period]
+        return ratings
+
+    def _parts(self, gate: int, outage: int, period: int) -> list[tuple[int, float]]:
+        """The flow that a limit restricts, as lines' base-case flows and their weights."""
+        if gate >= len(self.lines):
+            row = self.other_weights[np.searchsorted(self.other_gates, [gate])]
+            return list(zip(row.indices.tolist(), row.data.tolist(), strict=True))
+        if outage < 0:
+            return [(gate, 1.0)]
+        share = self.topologies[self.topology[period]].outage_factor(gate, outage)
+        return [(gate, 1.0), (outage, share)]

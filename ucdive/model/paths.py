@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats, any_along
+from ucdive.arrays import Bools, Floats, Tensor, any_along
 from ucdive.case.records import Units
 from ucdive.model.envelope import Envelope, warm_start_saving
 
@@ -45,12 +45,19 @@ class Paths:
         # Cost of ending a run, by its length and, for the run in progress, by its end boundary.
         self.by_length = _ending_costs(units, lengths[None, :])
         self.by_end = _ending_costs(units, np.abs(units.initial_status)[:, None] + lengths)
+        self.forced_out = ~units.in_service.T  # (T, G); such a stop may cut a run short
 
     def graph(
         self, costs: PathCosts, on: Bools | bool = False, off: Bools | bool = False
     ) -> "Graph":
         """The paths under these costs, with further periods held on or off."""
         return Graph(self, costs, self.limits.must_be_on | on, self.limits.must_be_off | off)
+
+    def soft_graph(
+        self, costs: PathCosts, temperature: Floats, on: Bools, off: Bools
+    ) -> "SoftGraph":
+        held_on, held_off = self.limits.must_be_on | on, self.limits.must_be_off | off
+        return SoftGraph(self, costs, held_on, held_off, temperature)
 
     def nearest(
         self, on: Floats, held_on: Bools | bool = False, off: Bools | bool = False
@@ -67,7 +74,7 @@ class Paths:
         return paths
 
 
-class Graph:
+class _Runs:
     """Arrays here are laid out (state, boundary or origin, unit), so that each step is a slice."""
 
     def __init__(self, paths: Paths, costs: PathCosts, held_on: Bools, held_off: Bools) -> None:
@@ -88,6 +95,30 @@ class Graph:
 
         self._reach = np.full((2, periods + 2, count), np.inf)
         self._reach[paths.was_on.astype(int), 0, np.arange(count)] = 0
+
+    def _runs(self, state: int, end: int) -> Floats:
+        """(end + 1, G) the cost of a run from each origin to this boundary."""
+        cost = np.zeros((end + 1, self._paths.count))
+        if end < self._paths.periods:
+            cost[0] = self._paths.by_end[state, end]
+            cost[1:] = self._paths.by_length[state, end:0:-1]
+            if state == ON and (forced := self._paths.forced_out[end]).any():
+                cost[:, forced] = 0
+            if state == ON and end > 0:
+                cost[end] += self._single[end - 1]
+            cost += self._switch[state, end]
+        if state == ON:
+            cost += self._spent[end + 1]
+            cost -= self._spent[: end + 1]
+        if self._any_barred[state, end]:
+            np.putmask(cost, self._origins[: end + 1] < self._first_origin[state, end], np.inf)
+        return cost
+
+
+class Graph(_Runs):
+    def __init__(self, paths: Paths, costs: PathCosts, held_on: Bools, held_off: Bools) -> None:
+        super().__init__(paths, costs, held_on, held_off)
+        periods, count = paths.periods, paths.count
         self._parent = np.zeros((2, periods + 1, count), int)
         units = np.arange(count)
         for end in range(periods + 1):
@@ -129,21 +160,43 @@ class Graph:
                 values[state, end - 1] = (best + self._reach[state, : end + 1]).min(axis=0)
         return values.transpose(0, 2, 1)
 
-    def _runs(self, state: int, end: int) -> Floats:
-        """(end + 1, G) the cost of a run from each origin to this boundary."""
-        cost = np.zeros((end + 1, self._paths.count))
-        if end < self._paths.periods:
-            cost[0] = self._paths.by_end[state, end]
-            cost[1:] = self._paths.by_length[state, end:0:-1]
-            if state == ON and end > 0:
-                cost[end] += self._single[end - 1]
-            cost += self._switch[state, end]
-        if state == ON:
-            cost += self._spent[end + 1]
-            cost -= self._spent[: end + 1]
-        if self._any_barred[state, end]:
-            np.putmask(cost, self._origins[: end + 1] < self._first_origin[state, end], np.inf)
-        return cost
+
+class SoftGraph(_Runs):
+    """Every path has a chance in proportion to exp(-cost / temperature), which is (G,).
+
+    The value is then smooth in the costs, and the chances of each state are its derivatives.
+    """
+
+    def __init__(
+        self, paths: Paths, costs: PathCosts, held_on: Bools, held_off: Bools, temperature: Floats
+    ) -> None:
+        super().__init__(paths, costs, held_on, held_off)
+        periods, reach = paths.periods, self._reach
+        shares = []  # of each origin among the runs that end at a boundary
+        for end in range(periods + 1):
+            for state in (OFF, ON):
+                total = self._runs(state, end)
+                total += reach[state, : end + 1]
+                reach[1 - state, end + 1], share = _soft_minimum(total, temperature)
+                shares.append(share)
+        begun = np.zeros(reach.shape, np.float32)  # the chance of a run from each origin
+        self.value, begun[:, -1] = _soft_minimum(reach[:, -1].copy(), temperature)
+        for end in reversed(range(periods + 1)):
+            for state in (ON, OFF):
+                begun[state, : end + 1] += shares.pop() * begun[1 - state, end + 1]
+        self.start, self.stop = begun[ON, 1:-1].T.astype(float), begun[OFF, 1:-1].T.astype(float)
+        self.on = np.clip(paths.was_on[:, None] + np.cumsum(self.start - self.stop, axis=1), 0, 1)
+
+
+def _soft_minimum(costs: Floats, temperature: Floats) -> tuple[Floats, Tensor]:
+    """Along the first axis, with each entry's share. `costs` is overwritten."""
+    least = costs.min(axis=0)
+    costs -= np.minimum(least, 1e300)
+    share = np.maximum(costs * (-1 / temperature), -30, dtype=np.float32, casting="same_kind")
+    np.exp(share, out=share)
+    total = share.sum(axis=0)
+    share /= total
+    return least - temperature * np.log(total), share
 
 
 def _ending_costs(units: Units, length: np.ndarray) -> Floats:

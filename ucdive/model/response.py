@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats
+from ucdive.arrays import Bools, Floats, Ints
 from ucdive.case.records import Units
 from ucdive.model.envelope import Envelope, envelope, segments_below
 from ucdive.model.paths import PathCosts, Paths
@@ -22,6 +22,10 @@ class Response:
         self._slopes = np.ascontiguousarray(units.segment_cost.transpose(2, 0, 1))
         both = np.minimum(limits.start_cap, limits.stop_headroom)
         self._headroom = np.stack([units.max_power, limits.start_cap, limits.stop_headroom, both])
+
+    def widths(self, on: Bools) -> Floats:
+        """(K, G, T) how much of each cost segment these sequences may use."""
+        return on * np.take_along_axis(self._widths, self._kinds(on)[None, None], axis=0)[0]
 
     def costs(
         self, energy: Floats, reserve: Floats, on: Floats, start: Floats, stop: Floats
@@ -43,11 +47,7 @@ class Response:
             single=only - first - last + within,
         )
 
-    def output(self, on: Bools, margin: Floats) -> tuple[Floats, Floats]:
-        """(G, T) output and output plus headroom of these sequences at a price."""
+    def _kinds(self, on: Bools) -> Ints:
         before = np.hstack([self.paths.was_on[:, None], on[:, :-1]])
         after = np.hstack([on[:, 1:], on[:, -1:]])
-        kind = (~before + 2 * ~after)[None]
-        above = np.einsum("kgt,skgt->sgt", (self._slopes < margin).astype(float), self._widths)
-        power = self.units.min_power + np.take_along_axis(above, kind, axis=0)[0]
-        return on * power, on * np.take_along_axis(self._headroom, kind, axis=0)[0]
+        return ~before + 2 * ~after

@@ -57,16 +57,21 @@ class Incumbent:
             return self.bound == math.inf
         return self.bound >= self.cost - 0.999 * allowance(self.cost, self.gap)
 
+    @property
+    def noise(self) -> float:
+        """By how much a solver's tolerances may let a point undercut its own dispatch."""
+        return 1e-6 * abs(self.cost) + 1e-2 if self.candidates else 0.0
+
     def offer(self, candidate: Candidate, source: str) -> bool:
-        """Keep a schedule if it is the best, or equals the best and brings its prices."""
-        noise = 1e-9 * abs(candidate.cost) + 1e-7
-        better = candidate.cost < self.cost - noise
-        priced = self.best is not None and self.best.dispatch is None and candidate.dispatch
-        if better or (priced and candidate.cost <= self.cost + 100 * noise):
-            self.candidates = [candidate, *self.candidates[: _KEPT - 1]]
-        if better:
-            self._note(source, always=True)
-        return better
+        """Keep a schedule if it is the best. Within the noise, one that has prices is better."""
+        best, margin = self.best, 1e-9 * abs(candidate.cost) + 1e-7
+        if best and (best.dispatch is None) != (candidate.dispatch is None):
+            margin = -self.noise if candidate.dispatch else self.noise
+        if candidate.cost >= self.cost - margin:
+            return False
+        self.candidates = [candidate, *self.candidates[: _KEPT - 1]]
+        self._note(source, always=True)
+        return True
 
     def prove(self, bound: float, source: str) -> None:
         if bound > self.bound:

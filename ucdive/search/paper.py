@@ -4,8 +4,8 @@ import logging
 from collections import deque
 
 from ucdive.options import Options
+from ucdive.search.guess.prediction import Hint
 from ucdive.search.primal import algorithm1
-from ucdive.search.primal.algorithm1 import Hint
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.state import State
 from ucdive.search.workers import submip

@@ -1,142 +1,218 @@
-"""Which sub-MIP a free core gets: a predicted dive, a neighbourhood, or the proof."""
+"""Sharing the cores between the tree, the neighbourhoods and the proof.
+
+Each gets time in proportion to how fast it has lately been closing the gap. The tree runs in this
+process. The others are sub-MIPs in the workers, where a proof that must yield its core is paused.
+"""
 
 from collections import deque
 from contextlib import suppress
+from enum import Enum
 
 import numpy as np
 
 from ucdive.arrays import Bools, Ints
 from ucdive.options import Options
-from ucdive.search.primal import algorithm1
-from ucdive.search.primal.algorithm1 import Hint
+from ucdive.search.effort import Effort, by_merit
+from ucdive.search.guess.prediction import Hint
+from ucdive.search.primal import algorithm1, tuning
 from ucdive.search.primal.neighbourhoods import Neighbourhoods
 from ucdive.search.proof.fixing import settled
+from ucdive.search.proof.tree import Tree
+from ucdive.search.relaxation.lp import Point
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import Relaxed
+from ucdive.search.relaxation.submodel import Fixing
 from ucdive.search.state import State
 from ucdive.search.workers import submip
 from ucdive.search.workers.runner import Finished, SubMipRunner
 from ucdive.search.workers.submip import SubMip
 
-PROOF = "proof"
+
+class Work(Enum):
+    TREE = "tree"
+    NEIGHBOURHOODS = "neighbourhoods"
+    PROOF = "proof"
 
 
 class Scheduler:
     def __init__(
         self, state: State, runner: SubMipRunner, options: Options, hint: Hint, plan: Bools
     ) -> None:
-        self.state, self.runner, self.options, self.incumbent = (
-            state,
-            runner,
-            options,
-            state.incumbent,
-        )
+        self.state, self.runner, self.options = state, runner, options
+        self.incumbent, self.pool = state.incumbent, runner.pool
         self.root: Relaxed | None = None
-        self.neighbourhoods: Neighbourhoods | None = None
-        self._dives = deque(algorithm1.dives(hint, plan))
-        self._seconds = 5.0  # for one heuristic sub-MIP
-        self._rounded = False
-        self._fruitless = 0  # neighbourhoods since the last better schedule
-        self._cost_seen = np.inf
+        self.tree: Tree | None = None
+        self.neighbourhoods = Neighbourhoods(state)
+        self.efforts = {work: Effort() for work in Work}
+        # Under HiGHS the root LP ends before the first of the paper's sub-MIPs would.
+        self._dives = deque(
+            algorithm1.dives(hint, plan) if options.engine("highs") == "scip" else ()
+        )
+        self._seconds = 3.0  # for one heuristic sub-MIP
+        self._rounded: Point | None = None  # the LP that the last "around the LP" began from
+        self._proof: SubMip | None = None
+        self._proof_bound = -np.inf
         self._proof_cost = np.inf  # the best cost when the last proof began
         self._proof_spent = False
+        self._booked = state.clock.elapsed
 
     def take_root(self, root: Relaxed, seconds: float) -> None:
         """From here on the LP knows better than the prediction."""
-        self.root, self.neighbourhoods = root, Neighbourhoods(self.state, root)
-        self._seconds = 4 + 2 * seconds
+        self.root, self.neighbourhoods.relaxed = root, root.point
+        self._seconds = 3 + seconds
         self._dives.clear()
-        if self.options.engine("highs") != "scip":
-            for sub in self.runner.pool.running:
-                self.runner.pool.cancel(sub)
 
     def collect(self, wait: float) -> None:
-        for finished in self.runner.collect(wait):
+        before = self.incumbent.cost
+        ended = self.runner.collect(wait)
+        self._book(before)
+        for finished in ended:
             self._learn(finished)
         self._drop_stale_proof()
 
-    def hire(self, cores: int, *, may_prove: bool) -> None:
-        for _ in range(cores - len(self.runner.pool.running)):
-            self.state.clock.check()
-            with suppress(Infeasible):
-                self._start_next(may_prove)
+    def hire_beside(self) -> None:
+        """Give heuristics the cores that this process, being busy, cannot use."""
+        if len(self.pool.running) < self.options.cores - 1:
+            self._start_heuristic()
 
-    def _start_next(self, may_prove: bool) -> None:
-        state, best, around = self.state, self.incumbent.best, self.neighbourhoods
-        gap = 0.05 * self.options.gap
-        if around and not self._rounded:
-            self._rounded = True
-            sub = submip.build(state, "around the LP", around.of_root(), self._limit_ids())
-            self._launch(sub, "highs", 4 * gap, 2 * self._seconds)
-        elif may_prove and self._proof_due():
+    def share(self) -> bool:
+        """Give out all cores, and say whether the tree has one."""
+        cores, heuristics = self.options.cores, self._heuristics_running
+        order = self._by_merit()
+        if Work.NEIGHBOURHOODS in order:  # they can take any number of cores
+            at = order.index(Work.NEIGHBOURHOODS)
+            order += [Work.NEIGHBOURHOODS] * (cores - 1)
+            if at == 0 and self._deserves_another(order):
+                order.insert(0, Work.NEIGHBOURHOODS)
+        # A running heuristic is short, and keeps its core.
+        for _ in range(heuristics):
+            if Work.NEIGHBOURHOODS in order:
+                order.remove(Work.NEIGHBOURHOODS)
+        chosen = order[: max(cores - heuristics, 0)]
+        if self._proof:
+            self.pool.pause(self._proof, paused=Work.PROOF not in chosen)
+        elif Work.PROOF in chosen:
             self._start_proof()
-        elif self._dives:
-            name, fixing = self._dives.popleft()
-            sub = submip.build(state, name, fixing, self._limit_ids())
-            self._launch(sub, "scip", 6 * gap, 10 + state.clock.elapsed)
-        elif around and best and not around.exhaustive:
-            name, fixing = around.next(best)
-            bounds = around.bounds(fixing, best)
-            sub = submip.build(state, name, fixing, self._limit_ids(), bounds=bounds)
-            self._launch(sub, "highs", gap, self._seconds)
+        for _ in range(chosen.count(Work.NEIGHBOURHOODS)):
+            self._start_heuristic()
+        return Work.TREE in chosen
 
-    def _proof_due(self) -> bool:
-        if self._proof() or (self._proof_spent and self.incumbent.cost >= self._proof_cost):
-            return False
-        if self.neighbourhoods is None or self.neighbourhoods.exhaustive or not self.incumbent.best:
-            return True
-        # Alone on one core, the proof would keep the neighbourhoods out for good.
-        return self.options.cores > 1 or self._fruitless >= 2
+    @property
+    def has_work(self) -> bool:
+        return bool(self.pool.running or self._by_merit())
+
+    @property
+    def _heuristics_running(self) -> int:
+        return sum(sub is not self._proof for sub in self.pool.running)
+
+    def _deserves_another(self, order: list[Work]) -> bool:
+        return False
+
+    def _by_merit(self) -> list[Work]:
+        """The work that is possible now, the most deserving first."""
+        target, behind = self.incumbent.target, {}
+        if self.tree and self.tree.unfinished:
+            behind[Work.TREE] = self.tree.bound
+        if self._heuristic_due():
+            behind[Work.NEIGHBOURHOODS] = self.incumbent.bound
+        if self._proof or not (self._proof_spent and self.incumbent.cost >= self._proof_cost):
+            behind[Work.PROOF] = self._proof_bound
+        paces = {work: self.efforts[work].pace(target - bound) for work, bound in behind.items()}
+        # Each has a fair trial before its pace is held against it.
+        best = max(paces.values(), default=0)
+        for work in paces:
+            if self.efforts[work].seconds < self._seconds * (0.3 if work is Work.TREE else 1):
+                paces[work] = best
+        late = {work: self.efforts[work].seconds + (work is Work.PROOF) * 0.5 for work in paces}
+        return by_merit(paces, late)
+
+    def _heuristic_due(self) -> bool:
+        around = self.neighbourhoods
+        fresh = around.relaxed is not self._rounded
+        return bool(self._dives or fresh or (self.incumbent.best and not around.exhaustive))
+
+    def _start_heuristic(self) -> None:
+        state, best, around = self.state, self.incumbent.best, self.neighbourhoods
+        state.clock.check()
+        gap = 0.05 * self.options.gap
+        with suppress(Infeasible):
+            if self._dives:
+                name, fixing = self._dives.popleft()
+                sub = submip.build(state, name, fixing, self._limit_ids())
+                self._launch(sub, 6 * gap, 10 + state.clock.elapsed)
+            elif around.relaxed and around.relaxed is not self._rounded:
+                self._rounded = around.relaxed
+                sub = self._near("around the LP", around.of_relaxation(), around.relaxed)
+                self._launch(sub, 4 * gap, 1.5 * self._seconds)
+            elif best and not around.exhaustive:
+                self._launch(self._near(*around.next(best), best.dispatch), gap, self._seconds)
+
+    def _near(self, name: str, fixing: Fixing, point: Point | None) -> SubMip:
+        """A sub-MIP in which only the outputs near this point's margin can move."""
+        state = self.state
+        restriction = state.pricer.restrict(fixing, point, tuning.KEPT_OUTPUTS)
+        bounds = state.pricer.column_bounds(restriction) if restriction.frozen else None
+        return submip.build(state, name, fixing, self._limit_ids(), bounds=bounds)
 
     def _start_proof(self) -> None:
-        fixing, excluded = settled(self.state, self.root)
+        fixing, excluded = settled(self.state, self.root.point if self.root else None)
         self._proof_cost, self._proof_spent = self.incumbent.cost, True
+        self._proof_bound = self.root.bound if self.root else -np.inf
+        ids = np.union1d(self.state.needed, self._limit_ids())
         try:
-            sub = submip.build(self.state, PROOF, fixing, self._limit_ids(), excluded=excluded)
+            self._proof = submip.build(self.state, Work.PROOF.value, fixing, ids, excluded=excluded)
         except Infeasible:
             if self.incumbent.best is None:
-                self.incumbent.prove(np.inf, PROOF)
+                self.incumbent.prove(np.inf, Work.PROOF.value)
             return
-        self._launch(sub, "highs", 0.98 * self.options.gap, np.inf)
+        self._launch(self._proof, 0.98 * self.options.gap, np.inf)
 
     def _drop_stale_proof(self) -> None:
         """A much better schedule settles more commitments, so a fresh proof is the quicker one."""
-        proof = self._proof()
-        if proof and self.root and self.incumbent.best and self.incumbent.cost < self._proof_cost:
-            was = self._proof_cost - (self.incumbent.cost - self.incumbent.target) - self.root.bound
-            if self.incumbent.target - self.root.bound < 0.25 * was:
-                self._proof_cost = self.incumbent.cost
-                if (~settled(self.state, self.root)[0].held).sum() < 0.6 * (
-                    ~proof.fixing.held
-                ).sum():
-                    self.runner.pool.cancel(proof)
-                    self._proof_spent = False
+        proof, root, incumbent = self._proof, self.root, self.incumbent
+        if not (proof and root and incumbent.cost < self._proof_cost):
+            return
+        room = incumbent.target - root.bound
+        if room < 0.25 * (room + self._proof_cost - incumbent.cost):
+            self._proof_cost = incumbent.cost
+            free = ~settled(self.state, root.point)[0].held
+            if free.sum() < 0.6 * (~proof.fixing.held).sum():
+                self.pool.cancel(proof)
+                self._proof, self._proof_spent = None, False
+                self.efforts[Work.PROOF] = Effort()
 
-    def _proof(self) -> SubMip | None:
-        return next((sub for sub in self.runner.pool.running if sub.name == PROOF), None)
-
-    def _launch(self, sub: SubMip, preferred: str, gap: float, seconds: float) -> None:
-        if self.runner.failures % 2:  # after a failure the other solver gets a turn
-            preferred = "highs" if preferred == "scip" else "scip"
+    def _launch(self, sub: SubMip, gap: float, seconds: float) -> None:
+        preferred = ("highs", "scip")[self.runner.failures % 2]  # after a failure, the other one
         self.runner.start(sub, self.options.engine(preferred), gap, seconds, plain=False)
 
     def _limit_ids(self) -> Ints:
-        ids, best = self.state.needed, self.incumbent.best
-        for point in (self.runner.warm, best and best.dispatch):
-            if point:
-                ids = np.union1d(ids, self.state.nearly_binding(point))
-        return ids
+        best, ids = self.incumbent.best, self.state.limits_for(self.neighbourhoods.relaxed)
+        if best and best.dispatch:
+            ids = np.union1d(ids, self.state.limits_for(best.dispatch, tuning.NEAR))
+        return np.union1d(ids, self.runner.missed)
+
+    def _book(self, cost_before: float) -> None:
+        """Charge the workers' time since the last call, and credit what they have gained."""
+        passed, self._booked = self.state.clock.elapsed - self._booked, self.state.clock.elapsed
+        heuristics, proof = self.efforts[Work.NEIGHBOURHOODS], self.efforts[Work.PROOF]
+        heuristics.seconds += passed * self._heuristics_running
+        if np.isfinite(cost_before):
+            heuristics.gain(cost_before - self.incumbent.cost)
+        if self._proof and not self.pool.is_paused(self._proof):
+            proof.seconds += passed
+        if self._proof and self._proof.bound > self._proof_bound:
+            if np.isfinite(self._proof_bound):
+                proof.gain(min(self._proof.bound, self.incumbent.cost) - self._proof_bound)
+            self._proof_bound = self._proof.bound
 
     def _learn(self, finished: Finished) -> None:
-        cost = self.incumbent.cost
-        improved = cost < self._cost_seen - 0.02 * self.options.gap * abs(cost)
-        self._cost_seen = cost
-        if finished.sub.name == PROOF:
+        if finished.sub is self._proof:
             # A proof that ended short of the gap is worth repeating only with more to go on.
             self._proof_spent = not (finished.incomplete or finished.ending == "failed")
-        elif self.neighbourhoods:
-            self._fruitless = 0 if improved else self._fruitless + 1
-            solved = finished.ending != "stopped"
-            self.neighbourhoods.adapt(finished.sub.name, solved=solved, improved=improved)
-            if not solved and not improved:
-                self._seconds *= 1.1
+            self._proof = None
+            return
+        cost, solved = self.incumbent.cost, finished.ending != "stopped"
+        improved = finished.sub.gain > 0.02 * self.options.gap * abs(cost)
+        self.neighbourhoods.adapt(finished.sub.name, solved=solved, improved=improved)
+        if not solved and not improved:
+            self._seconds *= 1.1

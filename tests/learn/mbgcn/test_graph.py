@@ -16,6 +16,7 @@ from ucdive.learn.mbgcn.root import solve_root
 from ucdive.learn.mbgcn.scip_graph import LpReader
 from ucdive.model.grid import Grid
 from ucdive.model.mip import Mip
+from ucdive.model.problem import Problem
 from ucdive.model.screen import screen
 from ucdive.model.transition import build_transition
 from ucdive.search.workers.scip import load
@@ -58,8 +59,10 @@ def first_scip_graph(mip):
 
 def highs_graph(mip):
     nothing = np.zeros((0, 1), int)
-    problem = SimpleNamespace(mip=mip, overflow=nothing, net_injection=lambda x: nothing)
-    root = solve_root(problem, SimpleNamespace(monitored=[]), Clock(60), 60)
+    problem = Problem(mip, nothing, nothing, csr_array((0, len(mip.cost))), np.zeros((0, 1)))
+    root = solve_root(
+        problem, SimpleNamespace(limited=False, topology=nothing[:, 0]), Clock(60), 60
+    )
     return root.graph(np.arange(len(mip.cost)))
 
 

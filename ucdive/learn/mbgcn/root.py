@@ -9,15 +9,14 @@ from scipy.sparse import csr_array, vstack
 from ucdive.arrays import Bools, Floats, Ints
 from ucdive.clock import Clock, OutOfTime
 from ucdive.learn.mbgcn.graph import KINDS, Bipartite, Columns, Part, Rows, bipartite
-from ucdive.model.builder import assemble, gather
+from ucdive.model.builder import assemble
 from ucdive.model.grid import Grid
 from ucdive.model.mip import Mip
 from ucdive.model.problem import Problem
-from ucdive.model.screen import screen
+from ucdive.search.relaxation.limits import Limits
 
 _Status = highspy.HighsModelStatus
 _LIMITS_PER_PERIOD = 10  # per round
-_TOLERANCE_MW = 1e-4
 _EQUAL = 1e-9  # SCIP's epsilon
 
 
@@ -64,7 +63,8 @@ class Root:
 
 def solve_root(problem: Problem, grid: Grid, clock: Clock, seconds: float) -> Root | None:
     """The LP optimum under every line limit, or None if it has none. Raises OutOfTime."""
-    mip, keys = problem.mip, np.zeros((0, 4), int)
+    mip, limits, ids = problem.mip, Limits(problem, grid), np.zeros(0, int)
+    limits.lifting = False
     deadline = clock.elapsed + min(seconds, clock.left)
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
@@ -87,13 +87,13 @@ def solve_root(problem: Problem, grid: Grid, clock: Clock, seconds: float) -> Ro
             return None
         solution = highs.getSolution()
         x = np.asarray(solution.col_value)
-        if not len(new := _broken(problem, grid, x, keys)):
+        if not len(new := np.setdiff1d(limits.broken(x, _LIMITS_PER_PERIOD), ids)):
             basis = highs.getBasicVariables()[1]
             basic = np.isin(np.arange(len(x)), basis)
             duals = np.asarray(solution.col_dual), np.asarray(solution.row_dual)
-            return Root(mip, keys, x, *duals, basic)
-        rows, upper = _limit_rows(problem, grid, new)
-        lower, keys = np.full(len(new), -np.inf), np.concatenate([keys, new])
+            return Root(mip, limits.keys[ids], x, *duals, basic)
+        rows, upper = _limit_rows(limits, new)
+        lower, ids = np.full(len(new), -np.inf), np.concatenate([ids, new])
         mip = replace(
             mip,
             matrix=vstack([mip.matrix, rows], format="csr"),
@@ -102,34 +102,18 @@ def solve_root(problem: Problem, grid: Grid, clock: Clock, seconds: float) -> Ro
         )
 
 
-def _broken(problem: Problem, grid: Grid, x: Floats, known: Ints) -> Ints:
-    """The worst few of each period's limits that x breaks and that have no row yet."""
-    found = screen(grid, problem.net_injection(x))
-    line, _, period, _ = found.keys.T
-    excess = found.excess - gather(x, problem.overflow[line, period])
-    seen = set(map(tuple, known.tolist()))
-    fresh = np.array([tuple(key) not in seen for key in found.keys.tolist()], bool)
-    order = np.lexsort((-excess, period))
-    order = order[(fresh & (excess > _TOLERANCE_MW))[order]]
-    rank = np.arange(len(order)) - np.searchsorted(period[order], period[order])
-    return found.keys[order[rank < _LIMITS_PER_PERIOD]]
-
-
-def _limit_rows(problem: Problem, grid: Grid, keys: Ints) -> tuple[csr_array, Floats]:
+def _limit_rows(limits: Limits, ids: Ints) -> tuple[csr_array, Floats]:
     """The paper's (10), with the format's overflow."""
-    line, outage, period, sign = keys.T
-    factors = np.array([grid.factors(*pair) for pair in keys[:, :2].tolist()]) * sign[:, None]
-    lines, buses = grid.lines, factors.shape[1]
-    cap = np.where(
-        outage < 0, lines.normal_limit[line, period], lines.emergency_limit[line, period]
-    )
+    problem, period = limits.problem, limits.keys[ids, 2]
+    buses = len(problem.fixed_injection)
+    factors = limits.factors_at(ids, np.arange(buses))
     row, bus = np.nonzero(np.abs(factors) > _EQUAL)
     entries = [(row, period[row] * buses + bus, factors[row, bus])]
-    flow = assemble(entries, (len(keys), problem.injection.shape[0])) @ problem.injection
-    overflow = problem.overflow[line, period]
+    flow = assemble(entries, (len(ids), problem.injection.shape[0])) @ problem.injection
+    overflow = limits.overflow(ids)
     soft = np.flatnonzero(overflow >= 0)
     paid = assemble([(soft, overflow[soft], np.ones(len(soft)))], flow.shape)
-    return flow - paid, cap - np.einsum("nb,bn->n", factors, problem.fixed_injection[:, period])
+    return flow - paid, limits.cap[ids] - limits.flows_of(ids, problem.fixed_injection)
 
 
 def _equal(a: Floats, b: Floats) -> Bools:

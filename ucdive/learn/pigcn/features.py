@@ -24,6 +24,7 @@ def physical_graph(case: Case, grid: Grid) -> Graph:
         unit_bus=case.units.bus,
         share=(size / size.sum()).astype(np.float32),
         candidates=_candidates(case, dispatch),
+        price=dispatch.price * dispatch.typical_price,
     )
 
 

@@ -36,6 +36,7 @@ class Graph:
     unit_bus: Ints  # (G,)
     share: Tensor  # (G,) of the fleet's capacity
     candidates: Candidates | None = None
+    price: Tensor | None = None  # (B, T) of the cheap dispatch, in $/MW per period
 
 
 def edge_ends(case: Case) -> tuple[Ints, Ints]:

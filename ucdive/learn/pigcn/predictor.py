@@ -69,4 +69,4 @@ class PiGcn:
         limits = None
         if binds is not None and graph.candidates is not None:
             limits = graph.candidates.where(sigmoid(binds) > _LIMIT_CHANCE)
-        return Prediction(KIND, on, accuracy_of(self.model, case, on), limits)
+        return Prediction(KIND, on, accuracy_of(self.model, case, on), limits, graph.price)

@@ -19,4 +19,6 @@ def without_learning(case: Case, grid: Grid) -> Prediction:
     watch, on = dispatch.watch, dispatch.answer.on.astype(float)
     at, period = np.nonzero((dispatch.limit_price > 0) | (dispatch.limit_flow > 0.99 * watch.limit))
     limits = LineLimits(watch.line[at], watch.outage[at], period, watch.sign[at])
-    return Prediction(NAME, on, np.maximum(on, 1 - on), limits)
+    return Prediction(
+        NAME, on, np.maximum(on, 1 - on), limits, dispatch.price * dispatch.typical_price
+    )

@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ucdive.arrays import Floats, Ints
+from ucdive.case.records import Case
+from ucdive.model.grid import Grid
+from ucdive.search.guess.outlets import narrow_outlets
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +19,10 @@ class LineLimits:
     period: Ints  # from 0
     sign: Ints  # 1 limits the flow from source to target, -1 the flow back
 
+    def __add__(self, other: "LineLimits") -> "LineLimits":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return LineLimits(*map(np.concatenate, pairs))
+
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
@@ -23,3 +32,26 @@ class Prediction:
     on: Floats  # (G, T) probability that the unit runs
     accuracy: Floats  # (G, T) chance that rounding `on` is right; Algorithm 1 ranks by it
     limits: LineLimits | None = None  # expected to bind; all exist under the security asked for
+    price: Floats | None = None  # (B, T) expected at each bus, in $/MW per period
+
+
+@dataclass(frozen=True, eq=False)
+class Hint:
+    """A prediction with everything removed that the search could not use."""
+
+    on: Floats
+    accuracy: Floats
+    limits: Ints  # (n, 4) keys of limits that the case has
+    price: Floats | None
+
+    @classmethod
+    def of(cls, prediction: Prediction, case: Case, grid: Grid) -> "Hint":
+        keys = narrow_outlets(case).limits
+        if (given := prediction.limits) is not None:
+            named = np.stack([given.line, given.outage, given.period, given.sign], axis=1)
+            keys = np.concatenate([named.astype(int), keys])
+        on = np.clip(np.nan_to_num(prediction.on, nan=0.5), 0, 1)
+        price = prediction.price
+        if price is not None and not np.isfinite(price).all():
+            price = None
+        return cls(on, np.nan_to_num(prediction.accuracy), keys[grid.exist(keys)], price)

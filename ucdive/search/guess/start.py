@@ -1,11 +1,11 @@
 """An earlier result as the guess: a what-if study starts where the last one ended."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ucdive.arrays import Bools, Ints
+from ucdive.arrays import Ints
 from ucdive.case.records import Case
 from ucdive.search.guess.prediction import LineLimits, Prediction
 from ucdive.solution.record import SolveRecord
@@ -25,27 +25,34 @@ class Start:
         """None if the result has no schedule."""
         return None if record.schedule is None else cls(record, skipped)
 
-    def prediction(self, case: Case) -> tuple[Prediction, Bools]:
-        """The earlier commitments and binding limits, and (G, T) where they say anything."""
-        old, schedule = self.record.case, self.record.schedule
+    def prediction(self, case: Case, afresh: Callable[[], Prediction]) -> Prediction:
+        """The earlier commitments, prices and binding limits, and `afresh` for what they lack."""
+        old, schedule, prices = self.record.case, self.record.schedule, self.record.prices
         assert schedule
-        on, known = (
-            np.full(case.units.min_power.shape, 0.5),
-            np.zeros(case.units.status.shape, bool),
-        )
         # A period of the new case takes after the old period in which it begins.
         period = self.skipped + np.arange(case.periods) * case.step_minutes // old.step_minutes
         unit = _positions(case.units.names, old.units.names)
-        known[np.ix_(unit >= 0, period < old.periods)] = True
-        on[known] = schedule.on[np.ix_(unit[unit >= 0], period[period < old.periods])].ravel()
-        return Prediction(NAME, on, np.maximum(on, 1 - on), self._limits(case, period)), known
+        bus = _positions(case.buses.names, old.buses.names)
+        covered = period < old.periods
+        on, price = np.zeros(case.units.status.shape), np.zeros(case.buses.load.shape)
+        limits = self._limits(case, period)
+        if not (prices and covered.all() and (unit >= 0).all() and (bus >= 0).all()):
+            fresh = afresh()
+            on, limits = fresh.on.copy(), limits + fresh.limits if fresh.limits else limits
+            if fresh.price is not None:
+                price = fresh.price.astype(float)
+        on[np.ix_(unit >= 0, covered)] = schedule.on[np.ix_(unit[unit >= 0], period[covered])]
+        if prices:
+            earlier = prices.lmp[np.ix_(bus[bus >= 0], period[covered])]
+            price[np.ix_(bus >= 0, covered)] = earlier * case.step_hours
+        return Prediction(NAME, on, np.maximum(on, 1 - on), limits, price if price.any() else None)
 
-    def _limits(self, case: Case, period: Ints) -> LineLimits | None:
+    def _limits(self, case: Case, period: Ints) -> LineLimits:
         if self.record.prices is None:
-            return None
+            return LineLimits(*np.zeros((4, 0), int))
         old, binding = self.record.case, self.record.prices.binding
         place = np.append(_positions(old.lines.names, case.lines.names), -1)
-        line, outage = place[binding.line], place[binding.outage]
+        line, outage = place[np.minimum(binding.line, len(old.lines))], place[binding.outage]
         kept = (line >= 0) & ((outage >= 0) | (binding.outage < 0))
         row, new = np.nonzero(kept[:, None] & (binding.period[:, None] == period))
         return LineLimits(line[row], outage[row], new, np.where(binding.flow[row] < 0, -1, 1))

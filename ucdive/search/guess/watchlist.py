@@ -39,7 +39,10 @@ class Watchlist:
         known = set(self._keys)
         new: list[tuple[int, int, int]] = []
         taken = np.zeros(len(self._case.lines), int)
-        for line, outage, _, sign in found.keys[np.argsort(-found.excess, kind="stable")].tolist():
+        keys = found.keys[np.argsort(-found.excess, kind="stable")]
+        # A guess can do with the lines' own limits, as they are in the first period's grid.
+        keys = keys[(keys[:, 0] < len(taken)) & (self._grid.topology[keys[:, 2]] == 0)]
+        for line, outage, _, sign in keys.tolist():
             key = (line, outage, sign)
             if key not in known and taken[line] < _PER_LINE and len(new) < _PER_SCREEN:
                 known.add(key)
@@ -66,6 +69,8 @@ class Watchlist:
             lines.normal_limit[self.line],
             lines.emergency_limit[self.line],
         )
+        first = np.stack([self.line, self.outage, np.zeros_like(self.line), self.sign], axis=1)
+        self.limit -= self._grid.offsets(first)[:, None]
         # A line's price rises no further once overflow, or shedding load behind it, is cheaper.
         relief = -self.at_buses[:, self._case.buses.load.max(axis=1) > 0].min(axis=1, initial=0)
         shedding = self._case.balance_penalty / np.maximum(relief, 1e-6)[:, None]

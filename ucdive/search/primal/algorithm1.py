@@ -1,24 +1,13 @@
 """Algorithm 1 of Qin and Yu: which predicted commitments each sub-MIP fixes."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from ucdive.arrays import Bools, Floats, Ints
+from ucdive.arrays import Bools
+from ucdive.search.guess.prediction import Hint
 from ucdive.search.relaxation.submodel import Fixing
 
 THRESHOLD = 0.95
 RATIOS = (1.0, 0.95, 0.9, 0.85, 0.8, 0.75)
-
-
-@dataclass(frozen=True, eq=False)
-class Hint:
-    """A prediction, as the search sees it."""
-
-    on: Floats  # (G, T) probability
-    accuracy: Floats  # (G, T) chance that rounding it is right
-    limits: Ints  # (n, 4) line limits expected to bind: line, outage or -1, period, sign
-    learned: bool
 
 
 def dives(hint: Hint, plan: Bools) -> list[tuple[str, Fixing]]:

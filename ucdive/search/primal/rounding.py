@@ -1,20 +1,30 @@
-"""The LP dive: round the fractional units, largest first, and let the LP answer each step."""
+"""The LP dive: round a few fractional units, let the LP answer, and repeat.
 
+The LP holds the flow limits, the storage and the hard limits, so it shows at once what a rounding
+costs. Units are rounded in batches, which grow while they are cheap. A dear batch is split until
+the unit at fault stands alone, and that unit is then rounded whichever way costs least.
+"""
+
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 import numpy as np
 
 from ucdive.arrays import Bools, Floats
-from ucdive.search.relaxation.lp import LpFailure, Point
+from ucdive.search.primal import tuning
+from ucdive.search.primal.dispatch import dispatch
+from ucdive.search.relaxation.lp import TRACE, LpFailure, Point
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import RestrictedLp
 from ucdive.search.relaxation.submodel import Fixing
 from ucdive.search.state import WHOLE, State
 
+log = logging.getLogger(__name__)
+
 
 def dive(
-    relaxation: RestrictedLp,
+    lp: RestrictedLp,
     node: Fixing,
     point: Point,
     between: Callable[[], None],
@@ -25,8 +35,9 @@ def dive(
 
     After `seconds` the rest is rounded at once.
     """
-    state = relaxation.state
-    due = state.clock.elapsed + seconds
+    state, due, first = lp.state, lp.state.clock.elapsed + seconds, point.objective
+    gap = max(state.incumbent.gap, 1e-4)
+    size, rounded = np.inf, 0
     while (open_ := state.fractional(point.x)).any():
         if state.clock.elapsed > due:
             round_at_once(state, point, source)
@@ -34,57 +45,73 @@ def dive(
         on = state.commitment(point.x)
         stake = (np.minimum(on, 1 - on) * open_).sum(axis=1) * np.maximum(state.size, 1e-6)
         order = np.argsort(-stake)[: np.count_nonzero(open_.any(axis=1))]
-        # Units of like weight go together, so that large systems take few steps.
-        batch = order[: 1 + len(order) // 6]
+        count = int(min(size, 1 + len(order) // 6))
         chosen = np.zeros_like(open_)
-        chosen[batch] = True
-        child = _best_rounding(relaxation, node, point, chosen)
+        chosen[order[:count]] = True
+        usual = (point.objective - first) / max(rounded, 1)
+        cheap = tuning.CHEAP_STEP * gap * abs(first) + 0.5 * usual * count
+        child = _best_rounding(lp, node, point, chosen, cheap, insist=count == 1)
         if child is None:
-            return
-        node = child
+            if count == 1:
+                return
+            size = max(count // 3, 1)
+            continue
+        node, size, rounded = child, 2 * count, rounded + count
         try:
-            before, point = point.objective, relaxation.secure(node)
-            if point.objective - before > max(state.incumbent.gap, 1e-4) * abs(before):
+            before, point = point.objective, lp.settle(node, 0.2 * gap)
+            if point.objective - before > gap * abs(before) + 4 * cheap:
                 # So dear a step may call for units that are fixed, and pricing finds them.
-                point = relaxation.solve(node, 0.2 * max(state.incumbent.gap, 1e-4)).point
+                point = lp.solve(node, max(0.2 * gap, cheap / abs(before or 1))).point
         except (Infeasible, LpFailure):
             return
+        log.log(
+            TRACE + 2,
+            "  dive at %.0f, with %d of %d units rounded",
+            point.objective,
+            count,
+            len(order),
+        )
         if point.objective >= state.incumbent.cost:
             return
         between()
-    state.dispatch(point.x, point, source)
+    dispatch(state, point.x, point, source)
 
 
 def round_at_once(state: State, point: Point, source: str) -> None:
     """Offer the schedule that runs every unit the LP uses. Failing that, curtail instead."""
-    on, columns = state.commitment(point.x), state.problem.on
+    on = state.commitment(point.x)
     for threshold in (0.0, 1.0):
-        x = np.where(state.problem.mip.integer, 0.5, 0.0)  # leaves the other whole numbers open
-        x[columns[columns >= 0]] = state.paths.nearest(_lean(on, threshold))[columns >= 0]
-        state.dispatch(x, point, source)
+        dispatch_plan(state, state.paths.nearest(_lean(on, threshold)), point, source)
         if state.incumbent.best:
             return
 
 
+def dispatch_plan(state: State, plan: Bools, start: Point | None, source: str) -> None:
+    columns = state.problem.on
+    x = np.where(state.problem.mip.integer, 0.5, 0.0)  # leaves the other whole numbers open
+    x[columns[columns >= 0]] = plan[columns >= 0]
+    dispatch(state, x, start, source)
+
+
 def _best_rounding(
-    relaxation: RestrictedLp, node: Fixing, point: Point, chosen: Bools
+    lp: RestrictedLp, node: Fixing, point: Point, chosen: Bools, cheap: float, *, insist: bool
 ) -> Fixing | None:
-    """The node with the chosen units rounded: to the nearest if that is cheap, else at best."""
-    state, back = relaxation.state, relaxation.bookmark()
+    """The node with the chosen units rounded the first way that is cheap, else the best way."""
+    state, back = lp.state, lp.bookmark()
     on, open_ = state.commitment(point.x), state.fractional(point.x)
-    best, least, resume = None, np.inf, back
-    for number, plan in enumerate(
-        _roundings(state, on, chosen, relaxation.guess.overruled_by(node))
-    ):
+    best, least, resume = None, np.inf if insist else point.objective + cheap, back
+    for number, plan in enumerate(_roundings(state, on, chosen, lp.guess.overruled_by(node))):
         child = node.overruled_by(Fixing.of(plan, chosen & (open_ | (plan != (on > 0.5)))))
         if number:
+            if not insist:
+                break
             back()
         with suppress(Infeasible, LpFailure):
-            cost = relaxation.trial(child).objective
-            if cost - point.objective < 0.15 * max(state.incumbent.gap, 1e-4) * abs(cost):
+            cost = lp.estimate(child, least)
+            if cost < point.objective + cheap:
                 return child
             if cost < least:
-                best, least, resume = child, cost, relaxation.bookmark()
+                best, least, resume = child, cost, lp.bookmark()
     resume()
     return best
 

@@ -1,12 +1,12 @@
 """Branch and price: a best-first tree whose every node has a Lagrangian bound."""
 
 import heapq
-import time
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ucdive.arrays import any_along
+from ucdive.search.primal.dispatch import dispatch
 from ucdive.search.relaxation.lp import LpFailure, Point
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import Relaxed, RestrictedLp
@@ -25,14 +25,12 @@ class _Node:
 
 
 class Tree:
-    def __init__(self, relaxation: RestrictedLp, root: Relaxed, tolerance: float) -> None:
-        self.relaxation, self.state = relaxation, relaxation.state
+    def __init__(self, lp: RestrictedLp, root: Relaxed, tolerance: float) -> None:
+        self.lp, self.state = lp, lp.state
         self.tolerance = tolerance
-        self.seconds = 0.0
         self.nodes = 0
         self._open = [_Node(root.bound, root.bound, ())]
         self._settled = np.inf  # the least bound of the nodes that are not branched further
-        self._trail = [(0.0, root.bound)]
         # Rise of the LP per unit of rounding, down and up, for each commitment last tried.
         self._rise = np.full((2, *self.state.problem.on.shape), np.nan)
 
@@ -44,15 +42,8 @@ class Tree:
     def unfinished(self) -> bool:
         return bool(self._open) and self._open[0].bound < self.state.incumbent.target
 
-    @property
-    def recent_rise(self) -> float:
-        """What the bound gained in the later half of the tree's time."""
-        seconds, bounds = np.array(self._trail).T
-        return float(bounds[-1] - bounds[np.searchsorted(seconds, self.seconds / 2, "right") - 1])
-
     def step(self) -> tuple[Fixing, Point] | None:
         """Solve and branch the weakest node. Returns it if it was branched."""
-        began = time.monotonic()
         node = self._open[0]  # it stays open, and so keeps the bound true, until it is dealt with
         fixing, children, branched = self._fixing(node.decisions), [], None
         try:
@@ -65,7 +56,7 @@ class Tree:
                 branched = fixing, relaxed.point
             else:
                 self._settled = min(self._settled, bound)
-                self.state.dispatch(relaxed.point.x, relaxed.point, "tree")
+                dispatch(self.state, relaxed.point.x, relaxed.point, "tree")
         except Infeasible:
             pass  # the node's units are free but for its decisions, and the system rows are elastic
         except LpFailure:
@@ -74,17 +65,13 @@ class Tree:
         for child in children:
             heapq.heappush(self._open, child)
         self.nodes += 1
-        self.seconds += time.monotonic() - began
-        self._trail.append((self.seconds, min(self.bound, self.state.incumbent.cost)))
         if np.isfinite(self.bound):  # a verdict of infeasibility is left to the MIP solver
             self.state.incumbent.prove(self.bound, f"tree, {self.nodes} nodes")
         return branched
 
     def _solve(self, fixing: Fixing) -> Relaxed:
-        self.relaxation.release(
-            np.broadcast_to(any_along(fixing.held, 1)[:, None], fixing.on.shape)
-        )
-        return self.relaxation.solve(fixing, self.tolerance)
+        self.lp.release(np.broadcast_to(any_along(fixing.held, 1)[:, None], fixing.on.shape))
+        return self.lp.solve(fixing, self.tolerance)
 
     def _fixing(self, decisions: tuple[Decision, ...]) -> Fixing:
         fixing = Fixing.none(self.state.problem)
@@ -104,12 +91,12 @@ class Tree:
         def score(rise: np.ndarray) -> np.ndarray:
             return np.maximum(rise[0], floor) * np.maximum(rise[1], floor)
 
-        open_, back = self.state.fractional(point.x), self.relaxation.bookmark()
+        open_, back = self.state.fractional(point.x), self.lp.bookmark()
         for unit, period in self._untried(open_, on):
             for side in (0, 1):
                 child = self._fixing((*node.decisions, (unit, period, bool(side))))
                 try:
-                    rise = self.relaxation.trial(child).objective - point.objective
+                    rise = self.lp.estimate(child, self.state.incumbent.cost) - point.objective
                 except Infeasible:
                     rise = abs(point.objective)
                 back()

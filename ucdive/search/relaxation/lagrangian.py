@@ -1,73 +1,62 @@
 """The Lagrangian bound of any duals, which holds for the whole problem.
 
-The priced rows and the line limits move into the objective with the LP's duals as multipliers.
+The priced rows and the flow limits move into the objective with the LP's duals as multipliers.
 What is left is minimised exactly, with no fixing in force: a shortest path for each unit and a
 bound for every other column. So the result depends on neither the prediction nor the accuracy of
-the LP; poor duals only make it weaker.
+the LP; poor duals only make it weaker (Geoffrion, Mathematical Programming Study 2, 1974).
 """
 
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats
-from ucdive.model.builder import gather
-from ucdive.model.paths import Graph, PathCosts, Paths
+from ucdive.model.paths import Graph, PathCosts
 from ucdive.search.relaxation.limits import Limits
 from ucdive.search.relaxation.lp import Point
 from ucdive.search.relaxation.submodel import Fixing
 
-_LOADS_PER_PERIOD = 8
 
+class Lagrangian:
+    def __init__(self, limits: Limits, point: Point) -> None:
+        problem, mip = point.problem, point.problem.mip
+        assert problem.structure
+        self._mip, self._structure = mip, problem.structure
+        dual = point.row_dual * problem.structure.priced_rows
+        rows = np.flatnonzero(dual)
+        side = np.where(dual[rows] > 0, mip.row_lower[rows], mip.row_upper[rows])
+        rows, side = rows[np.isfinite(side)], side[np.isfinite(side)]
+        reduced_cost = mip.cost - dual[rows] @ mip.matrix[rows]
 
-@dataclass(frozen=True, eq=False)
-class Pricing:
-    paths: Paths
-    costs: PathCosts
-    rest: float  # the bound's terms apart from the units' paths
-    curtail_margin: Floats  # (B, T) what curtailing one MW would save
-    curtail_gain: Floats  # (B, T) what curtailing a whole load would save, at most
+        # Overflow has no upper bound, so a line's prices may not add up to more than its penalty.
+        priced = point.limit_price > 0
+        ids, price = point.limit_ids[priced], point.limit_price[priced]
+        soft = (overflow := limits.overflow(ids)) >= 0
+        columns, line = np.unique(overflow[soft], return_inverse=True)
+        allowed = np.maximum(reduced_cost[columns], 0) / np.bincount(line, price[soft])
+        price[soft] *= np.minimum(allowed, 1)[line]
+
+        congestion = limits.congestion(ids, price)
+        lifted = price @ limits.lift(ids)
+        self.reduced_cost = reduced_cost + congestion.T.ravel() @ problem.injection - lifted
+        self._constant = mip.offset + dual[rows] @ side - price @ limits.cap[ids]
+        self._constant += (congestion * problem.fixed_injection).sum() + lifted.sum()
 
     def graph(self, fixing: Fixing) -> Graph:
-        return self.paths.graph(self.costs, fixing.on, fixing.off)
+        """Every unit's paths at these prices."""
+        return self._structure.response.paths.graph(self._path_costs, fixing.on, fixing.off)
 
     def bound(self, graph: Graph) -> float:
-        return self.rest + float(graph.value.sum())
+        return self._rest + float(graph.value.sum())
 
+    @cached_property
+    def _path_costs(self) -> PathCosts:
+        return self._structure.path_costs(self.reduced_cost)
 
-def price(limits: Limits, point: Point) -> Pricing:
-    problem, mip = point.problem, point.problem.mip
-    structure = problem.structure
-    assert structure
-    dual = point.row_dual * structure.priced_rows
-    side = np.where(dual > 0, mip.row_lower, mip.row_upper)
-    dual[np.isinf(side)] = 0
-    rest = mip.offset + dual @ np.where(dual != 0, side, 0)
-
-    # Overflow has no upper bound, so a line's prices may not add up to more than its penalty.
-    ids, overflow = point.limit_ids, limits.overflow(point.limit_ids)
-    total = np.bincount(overflow, point.limit_price, len(mip.cost))[overflow]
-    limit_price = point.limit_price * np.minimum(mip.cost[overflow] / np.maximum(total, 1e-300), 1)
-    congestion = limits.congestion(ids, limit_price)
-    rest += (congestion * problem.fixed_injection).sum() - limit_price @ limits.cap[ids]
-
-    reduced_cost = mip.cost - dual @ mip.matrix + congestion.T.ravel() @ problem.injection
-    lifted = limit_price @ limits.lift(ids)
-    rest += lifted.sum()
-    reduced_cost -= lifted
-    alone = ~structure.unit_columns & np.isfinite(mip.upper)
-    slope = reduced_cost[alone]
-    rest += np.minimum(slope * mip.lower[alone], slope * mip.upper[alone]).sum()
-    margin = -gather(reduced_cost, structure.curtail)
-    gain = margin * gather(mip.upper, structure.curtail)
-    costs = structure.path_costs(reduced_cost)
-    return Pricing(structure.response.paths, costs, float(rest), margin, gain)
-
-
-def worth_curtailing(pricing: Pricing, already: Bools) -> Bools:
-    """(B, T) the loads to add to the LP. Their columns are dense, so only the best few come."""
-    gain = np.where(already, 0, pricing.curtail_gain)
-    margin = np.where(gain > 1e-6, pricing.curtail_margin, 0)
-    count = np.maximum(already.sum(axis=0), _LOADS_PER_PERIOD)
-    rank = np.argsort(np.argsort(-margin, axis=0), axis=0) if margin.any() else 0
-    return (margin > 0) & (rank < count)
+    @cached_property
+    def _rest(self) -> float:
+        """The bound's terms apart from the units' paths."""
+        mip = self._mip
+        alone = ~self._structure.unit_columns & np.isfinite(mip.upper)
+        slope = self.reduced_cost[alone]
+        best = np.minimum(slope * mip.lower[alone], slope * mip.upper[alone])
+        return float(self._constant + best.sum())

@@ -7,26 +7,39 @@ unit at a fraction to fit a small line. This is a flow-cover inequality.
 """
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from ucdive.arrays import Floats, Ints
-from ucdive.model.problem import Structure
+from ucdive.arrays import Floats
+from ucdive.model.builder import assemble
+from ucdive.model.problem import Problem
+
+_SMALLEST_MW = 1e-3
 
 
 class Lifter:
-    def __init__(self, structure: Structure, least: Floats, most: Floats) -> None:
-        """`least` and `most` are (B, T) bounds on each bus's net injection."""
-        self._units = structure.response.units
+    def __init__(self, problem: Problem) -> None:
+        structure, mip = problem.structure, problem.mip
+        assert structure
+        self._on, self._units = problem.on, structure.response.units
         self._island = structure.island
-        self._middle, self._swing = (most + least) / 2, (most - least) / 2
+        # (B, T) the middle of each bus's net injection, and how far it can swing either way.
+        self._middle = problem.net_injection((mip.lower + mip.upper) / 2)
+        swing = abs(problem.injection) @ ((mip.upper - mip.lower) / 2)
+        self._swing = swing.reshape(self._middle.T.shape).T
+        self._width = len(mip.cost)
 
-    def lifts(self, line_bus: int, factors: Floats, cap: Floats) -> tuple[Ints, Floats]:
-        """The units to charge, and their (units, T) amounts, for a limit of (T,) `cap`."""
-        # The island balances, so one number may be taken off all of its factors.
-        inside = self._island == self._island[line_bus]
-        factors = factors - np.median(factors[inside]) * inside
-        load = np.maximum(factors[self._units.bus], 0)[:, None] * self._units.max_power
+    def lifts(self, factors: Floats, cap: Floats) -> csr_array:
+        """(kinds * T, columns) the amounts, for (kinds, B) factors and (kinds, T) caps."""
+        # An island balances, so one number may be taken off all of its factors.
+        factors, home = factors.copy(), self._island[np.abs(factors).argmax(axis=1)]
+        for island in np.unique(home).tolist():
+            block = np.ix_(home == island, self._island == island)
+            factors[block] -= np.median(factors[block], axis=1, keepdims=True)
         excess = factors @ self._middle + np.abs(factors) @ self._swing - cap + 1e-7
-        amount = np.where(excess > 0, load - excess, 0)
-        amount[amount < 1e-3] = 0
-        units = np.flatnonzero(amount.any(axis=1))
-        return units, amount[units]
+        excess[excess <= 0] = np.inf
+        share, size = factors[:, self._units.bus], self._units.max_power
+        kind, unit = np.nonzero(share * size.max(axis=1) > excess.min(axis=1, keepdims=True))
+        amount = share[kind, unit, None] * size[unit] - excess[kind]
+        pair, period = np.nonzero(amount >= _SMALLEST_MW)
+        rows, columns = kind[pair] * cap.shape[1] + period, self._on[unit[pair], period]
+        return assemble([(rows, columns, amount[pair, period])], (cap.size, self._width))

@@ -1,147 +1,168 @@
-"""The line limits met so far, each a row: sign * flow - overflow + lift @ (1 - x) <= cap."""
+"""The flow limits met so far, each a row: sign * flow - overflow + lift @ (1 - x) <= cap.
+
+The limits of one gate, outage and sign differ between periods only in their cap. They are of one
+kind, and share its row of shift factors.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
-from ucdive.arrays import Floats, Ints
-from ucdive.model.builder import assemble, gather
+from ucdive.arrays import Floats, Ints, rank_within
+from ucdive.model.builder import gather
 from ucdive.model.grid import Grid
 from ucdive.model.problem import Problem
 from ucdive.model.screen import screen
 from ucdive.search.relaxation.lifting import Lifter
 
 TOLERANCE_MW = 1e-5
+_NEAR_PER_GATE = 2
 
 
 class Limits:
-    """A limit's id is its position here, and never changes."""
+    """A limit's id is its kind times the number of periods, plus its period."""
 
     def __init__(self, problem: Problem, grid: Grid) -> None:
-        self.problem = problem
-        self.grid = grid
-        self.keys: Ints = np.zeros((0, 4), int)  # line, outage, period, sign
-        self.cap: Floats = np.zeros(0)
-        self._ids: dict[tuple[int, ...], int] = {}
-        self._factors: dict[tuple[int, int], Floats] = {}
-        self._lifts: dict[tuple[int, int, int], tuple[Ints, Floats]] = {}
+        self.problem, self.grid = problem, grid
         self.lifting = problem.structure is not None
+        self.keys: Ints = np.zeros((0, 4), int)  # gate, outage, period, sign
+        self.cap: Floats = np.zeros(0)  # inf where a kind has no limit in a period
+        buses, self._periods = problem.fixed_injection.shape
+        self._kinds: dict[tuple[int, ...], int] = {}
+        self._factors: Floats = np.zeros((64, buses))  # by kind, with room to grow
+        self._lifts = csr_array((0, len(problem.mip.cost)))
 
     def __len__(self) -> int:
         return len(self.keys)
 
     def register(self, keys: Ints) -> Ints:
-        known = len(self._ids)
-        ids = np.array([self._ids.setdefault(tuple(k), len(self._ids)) for k in keys.tolist()], int)
-        fresh, first = np.unique(ids, return_index=True)
-        new = keys[first[fresh >= known]]
-        self.keys = np.concatenate([self.keys, new])
-        self.cap = np.concatenate([self.cap, self.caps(new)])
-        return ids
-
-    def caps(self, keys: Ints) -> Floats:
-        line, outage, period, _ = keys.T
-        lines = self.grid.lines
-        return np.where(
-            outage < 0, lines.normal_limit[line, period], lines.emergency_limit[line, period]
+        """The ids of these limits, whose kinds are known in every period from now on."""
+        described = np.column_stack([keys[:, [0, 1, 3]], self.grid.topology[keys[:, 2]]])
+        kinds, first, kind = np.unique(described, axis=0, return_index=True, return_inverse=True)
+        names = list(map(tuple, kinds.tolist()))
+        new = [at for at, name in enumerate(names) if name not in self._kinds]
+        if new:
+            self._add_kinds(keys[first[new]])
+            self._kinds.update({names[at]: len(self._kinds) + n for n, at in enumerate(new)})
+        return (
+            np.array([self._kinds[name] for name in names], int)[kind] * self._periods + keys[:, 2]
         )
 
     def lift(self, ids: Ints) -> csr_array:
         """(ids, columns) the coefficients on commitments; see `lifting`."""
-        entries = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
-        keys = self.keys[ids]
-        kinds, kind = np.unique(keys[:, [0, 1, 3]], axis=0, return_inverse=True)
-        for number, (line, outage, sign) in enumerate(kinds.tolist() if self.lifting else []):
-            units, amount = self._lifted(line, outage, sign)
-            if len(units):
-                at = np.flatnonzero(kind == number)
-                columns = self.problem.on[units][:, keys[at, 2]]
-                entries.append(
-                    (np.tile(at, len(units)), columns.ravel(), amount[:, keys[at, 2]].ravel())
-                )
-        return assemble(entries, (len(ids), len(self.problem.mip.cost)))
+        return self._lifts[ids]
 
     def overflow(self, ids: Ints) -> Ints:
-        return self.problem.overflow[self.keys[ids, 0], self.keys[ids, 2]]
+        """Each limit's overflow column, or -1 if it is hard."""
+        return self._overflow(self.keys[ids])
 
     def broken(self, x: Floats, per_period: int | None = None) -> Ints:
         """The limits that x exceeds by more than its overflow, or the worst few of each period."""
         found = screen(self.grid, self.problem.net_injection(x))
-        line, _, period, _ = found.keys.T
-        excess = found.excess - gather(x, self.problem.overflow[line, period])
-        order = np.lexsort((-excess, period))
-        order = order[excess[order] > TOLERANCE_MW]
+        excess = found.excess - gather(x, self._overflow(found.keys))
+        keys, excess = found.keys[excess > TOLERANCE_MW], excess[excess > TOLERANCE_MW]
         if per_period is not None:
-            place = line[order] * self.problem.on.shape[1] + period[order]
-            order = order[np.sort(np.unique(place, return_index=True)[1])]
-            rank = np.arange(len(order)) - np.searchsorted(period[order], period[order])
-            order = order[rank < per_period]
-        return self.register_with_lifted(found.keys[order])
+            keys = keys[_worst(keys, excess, 1, per_period)]
+        return np.unique(self.register(keys))
+
+    def known_broken(self, x: Floats, per_period: int) -> Ints:
+        """The same among the known kinds, which is quicker than a screen.
+
+        It also finds the lifted rows that cut off a fraction whose flow is within the limit.
+        """
+        excess = -self.slack(x)
+        ids = np.flatnonzero(excess > TOLERANCE_MW)
+        return ids[_worst(self.keys[ids], excess[ids], 1, per_period)]
+
+    def near(self, x: Floats, spare: float) -> Ints:
+        """The known limits that x leaves less than this share of their cap, a few for each gate."""
+        slack = self.slack(x)
+        ids = np.flatnonzero(slack < spare * np.abs(self.cap))
+        return ids[_worst(self.keys[ids], -slack[ids], _NEAR_PER_GATE, len(ids))]
+
+    def slack(self, x: Floats) -> Floats:
+        """Of every known limit's row."""
+        flows = self._factors[: len(self._kinds)] @ self.problem.net_injection(x)
+        relief = gather(x, self._overflow(self.keys))
+        return self.cap + relief - flows.ravel() - self._lifts @ (1 - x)
 
     def with_overflow(self, x: Floats) -> Floats:
         """A copy of x whose overflow columns cover its flows."""
         found = screen(self.grid, self.problem.net_injection(x))
-        columns = self.problem.overflow[found.keys[:, 0], found.keys[:, 2]]
+        columns = self._overflow(found.keys)
         real = (columns >= 0) & (found.excess > TOLERANCE_MW)
         x = x.copy()
         np.maximum.at(x, columns[real], found.excess[real])
         return x
 
+    def periods_of(self, ids: Ints) -> Iterator[tuple[int, Ints]]:
+        """Yield a period, and the positions in `ids` of its limits."""
+        periods = self.keys[ids, 2]
+        for period in np.unique(periods).tolist():
+            yield period, np.flatnonzero(periods == period)
+
     def by_period(self, ids: Ints) -> Iterator[tuple[int, Ints, Floats]]:
-        """Yield a period, the positions in `ids` of its limits, and their signed (n, B) factors."""
-        keys = self.keys[ids]
-        for period in np.unique(keys[:, 2]).tolist():
-            at = np.flatnonzero(keys[:, 2] == period)
-            factors = np.array([self._pair(line, out) for line, out in keys[at, :2].tolist()])
-            yield period, at, factors * keys[at, 3:]
+        """The same, with their signed (n, B) factors."""
+        for period, at in self.periods_of(ids):
+            yield period, at, self._factors[ids[at] // self._periods]
+
+    def factors_at(self, ids: Ints, buses: Ints) -> Floats:
+        """(ids, buses) signed shift factors."""
+        return self._factors[np.ix_(ids // self._periods, buses)]
 
     def flows(self, ids: Ints, x: Floats) -> Floats:
         """Each limit's flow, positive in the direction that it limits."""
-        injection = self.problem.net_injection(x)
-        flows = np.zeros(len(ids))
-        for period, at, factors in self.by_period(ids):
-            flows[at] = factors @ injection[:, period]
-        return flows
+        return self.flows_of(ids, self.problem.net_injection(x)) + self.grid.offsets(self.keys[ids])
+
+    def flows_of(self, ids: Ints, injection: Floats) -> Floats:
+        """The part of those flows that the injections drive."""
+        kinds, kind = np.unique(ids // self._periods, return_inverse=True)
+        return (self._factors[kinds] @ injection)[kind, self.keys[ids, 2]]
 
     def congestion(self, ids: Ints, price: Floats) -> Floats:
         """(B, T) what the limits charge, at these prices, for injecting one MW."""
-        charge = np.zeros(self.problem.fixed_injection.shape)
         paid = price != 0
-        for period, at, factors in self.by_period(ids[paid]):
-            charge[:, period] = price[paid][at] @ factors
-        return charge
+        kinds, kind = np.unique(ids[paid] // self._periods, return_inverse=True)
+        prices = np.zeros((len(kinds), self.problem.fixed_injection.shape[1]))
+        np.add.at(prices, (kind, self.keys[ids[paid], 2]), price[paid])
+        return self._factors[kinds].T @ prices
 
-    def _pair(self, line: int, outage: int) -> Floats:
-        if (line, outage) not in self._factors:
-            self._factors[line, outage] = self.grid.factors(line, outage)
-        return self._factors[line, outage]
+    def _overflow(self, keys: Ints) -> Ints:
+        columns, soft = np.full(len(keys), -1), keys[:, 0] < len(self.problem.overflow)
+        columns[soft] = self.problem.overflow[keys[soft, 0], keys[soft, 2]]
+        return columns
 
-    def register_with_lifted(self, keys: Ints) -> Ints:
-        """Register these limits and, where they are lifted, the same in the other periods.
-
-        A lifted row also cuts off fractions whose flow is within the limit, which no screen sees.
-        """
-        more = [keys]
-        for line, outage, sign in np.unique(keys[:, [0, 1, 3]], axis=0).tolist() * self.lifting:
-            periods = np.flatnonzero(self._lifted(line, outage, sign)[1].any(axis=0))
-            more.append(np.stack(np.broadcast_arrays(line, outage, periods, sign), axis=1))
-        return np.unique(self.register(np.concatenate(more)))
-
-    def _lifted(self, line: int, outage: int, sign: int) -> tuple[Ints, Floats]:
-        if (line, outage, sign) not in self._lifts:
-            lines = self.grid.lines
-            cap = (lines.normal_limit if outage < 0 else lines.emergency_limit)[line]
-            factors = sign * self._pair(line, outage)
-            self._lifts[line, outage, sign] = self._lifter.lifts(lines.source[line], factors, cap)
-        return self._lifts[line, outage, sign]
+    def _add_kinds(self, samples: Ints) -> None:
+        """`samples` holds one limit of each new kind."""
+        grid, known, count = self.grid, len(self._kinds), len(samples)
+        grid.prepare(samples)
+        factors = np.array([grid.factors(*key) for key in samples[:, :3].tolist()]) * samples[:, 3:]
+        if known + count > len(self._factors):
+            self._factors = np.pad(self._factors, ((0, known + count), (0, 0)))
+        self._factors[known : known + count] = factors
+        keys = np.repeat(samples, self._periods, axis=0)
+        keys[:, 2] = np.tile(np.arange(self._periods), count)
+        applies = (grid.topology[samples[:, 2:3]] == grid.topology).ravel()
+        cap = np.full(len(keys), np.inf)
+        cap[applies] = grid.caps(keys[applies])
+        lifts = csr_array((len(keys), self._lifts.shape[1]))
+        if self.lifting:
+            lifts = self._lifter.lifts(factors, cap.reshape(count, -1))
+        self.keys, self.cap = np.concatenate([self.keys, keys]), np.concatenate([self.cap, cap])
+        self._lifts = vstack([self._lifts, lifts], format="csr")
 
     @cached_property
     def _lifter(self) -> Lifter:
-        problem, mip = self.problem, self.problem.mip
-        assert problem.structure
-        draws = problem.injection.sum(axis=0) < 0
-        least = problem.net_injection(np.where(draws, mip.upper, mip.lower))
-        most = problem.net_injection(np.where(draws, mip.lower, mip.upper))
-        return Lifter(problem.structure, least, most)
+        return Lifter(self.problem)
+
+
+def _worst(keys: Ints, excess: Floats, per_gate: int, per_period: int) -> Ints:
+    """The positions of the largest excesses. One line has much the same row under many outages."""
+    gate, period = keys[:, 0], keys[:, 2]
+    place = gate * (period.max(initial=0) + 1) + period
+    order = np.lexsort((-excess, place))
+    order = order[rank_within(place[order]) < per_gate]
+    order = order[np.lexsort((-excess[order], period[order]))]
+    return order[rank_within(period[order]) < per_period]

@@ -1,5 +1,6 @@
 """The LP of a submodel, kept in HiGHS so that added rows and moved bounds solve from warm."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,11 +14,14 @@ from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.submodel import Fixing, Submodel
 from ucdive.search.workers.highs import load
 
+log = logging.getLogger(__name__)
+
+TRACE = 5  # the log level of single LPs, below DEBUG
+
 _Status = highspy.HighsModelStatus
 _BASIS = highspy.HighsBasisStatus
 _STATES = np.array([_BASIS.kLower, _BASIS.kBasic, _BASIS.kUpper, _BASIS.kZero], object)
 _LOWER, _BASIC, _UPPER, _FREE = range(4)
-_DEVEX = 1
 
 
 class LpFailure(Exception):
@@ -31,7 +35,7 @@ class Point:
     problem: Problem  # with the cuts that the LP had
     x: Floats
     objective: float
-    shortage: float  # MW of balance or reserve that the artificial columns stand in for
+    shortage: float  # MW that the artificial columns stand in for
     row_dual: Floats  # 0 for the rows that were reduced away
     column_dual: Floats  # likewise
     limit_ids: Ints
@@ -45,17 +49,20 @@ class Point:
 
 class Lp:
     def __init__(
-        self, model: Submodel, ids: Ints, clock: Clock, start: Point | None, *, elastic: bool
+        self, model: Submodel, ids: Ints, clock: Clock, start: Point | None, artificial_cost: float
     ) -> None:
-        """With `elastic`, balance and reserve may be missed at a high price."""
+        """System rows and hard limits may be missed at `artificial_cost` a MW, if it is finite."""
         self.model, self.clock = model, clock
         self.highs = load(model.mip, relax=True)
         self.highs.setOptionValue("solver", "simplex")
         self.limit_ids: Ints = np.zeros(0, int)
         self._limit_upper: Floats = np.zeros(0)
-        if elastic:
-            self._add_artificial()
-        self._artificial = self.highs.getNumCol() - len(model.mip.cost)
+        self._place: Ints = np.arange(len(model.columns))  # of the model's columns in HiGHS
+        self._artificial: Ints = np.zeros(0, int)
+        self._artificial_cost = artificial_cost
+        system = np.searchsorted(model.rows, model.problem.system_rows)
+        for side, sign in ((model.mip.row_lower, 1.0), (model.mip.row_upper, -1.0)):
+            self._add_artificial(system[np.isfinite(side[system])], sign)
         self._held = Fixing.none(model.problem)
         self.add_limits(ids)
         self._set_basis(start)
@@ -65,10 +72,11 @@ class Lp:
         ids = np.setdiff1d(ids, self.limit_ids)
         if not len(ids):
             return 0
-        rows = self.model.limit_rows(ids)
+        rows, first = self.model.limit_rows(ids), self.highs.getNumRow()
         new, matrix = rows.new_columns, rows.matrix
         nothing = np.zeros(len(new), np.int32), np.zeros(0, np.int32), np.zeros(0)
         cost = self.model.problem.mip.cost[new]
+        self._place = np.append(self._place, self.highs.getNumCol() + np.arange(len(new)))
         self.highs.addCols(len(new), cost, *self.model.column_bounds(new), 0, *nothing)
         self.highs.changeObjectiveOffset(self.model.offset())
         self.highs.addRows(
@@ -77,9 +85,10 @@ class Lp:
             rows.upper,
             matrix.nnz,
             matrix.indptr,
-            self._place(matrix.indices),
+            self._place[matrix.indices].astype(np.int32),
             matrix.data,
         )
+        self._add_artificial(first + np.flatnonzero(self.model.limits.overflow(ids) < 0), -1.0)
         self.limit_ids = np.concatenate([self.limit_ids, ids])
         self._limit_upper = np.concatenate([self._limit_upper, rows.upper])
         return len(ids)
@@ -106,14 +115,21 @@ class Lp:
 
         def back() -> None:
             if self.highs.getNumRow() == rows:
-                # Steepest-edge weights would be worked out afresh for only a few pivots.
-                self.highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
                 self.highs.setBasis(basis)
 
         return back
 
     def solve(self) -> Point:
+        self.objective()
+        return self._point()
+
+    def objective(self, cutoff: float = np.inf) -> float:
+        """The optimum, or any value from `cutoff` up once the optimum is known to lie there."""
+        self.highs.setOptionValue("objective_bound", cutoff)
         status = self._run()
+        if status == _Status.kObjectiveBound:
+            return max(cutoff, self.highs.getObjectiveValue())
+        self.highs.setOptionValue("objective_bound", np.inf)
         if status not in (_Status.kOptimal, _Status.kInfeasible):
             self.highs.clearSolver()  # a poor warm start is the usual cause
             status = self._run()
@@ -121,7 +137,7 @@ class Lp:
             raise Infeasible
         if status != _Status.kOptimal:
             raise LpFailure(self.highs.modelStatusToString(status))
-        return self._point()
+        return self.highs.getObjectiveValue()
 
     def _run(self) -> highspy.HighsModelStatus:
         self.clock.check()
@@ -134,7 +150,14 @@ class Lp:
                 event.interrupt()
 
         highs.cbSimplexInterrupt.subscribe(watch)
+        began = self.clock.elapsed
         highs.run()
+        log.log(
+            TRACE,
+            "    LP of %d rows, %d columns, %d entries: %d pivots in %.3f s",
+            *(highs.getNumRow(), highs.getNumCol(), highs.getNumNz()),
+            *(highs.getInfo().simplex_iteration_count, self.clock.elapsed - began),
+        )
         highs.cbSimplexInterrupt.unsubscribe(watch)
         if highs.getModelStatus() in (_Status.kTimeLimit, _Status.kInterrupt):
             raise OutOfTime
@@ -143,8 +166,7 @@ class Lp:
     def _point(self) -> Point:
         model, solution = self.model, self.highs.getSolution()
         values, duals = np.asarray(solution.col_value), np.asarray(solution.row_dual)
-        place = self._place(np.arange(len(model.columns)))
-        own, rows = len(model.mip.cost), len(model.rows)
+        place, rows = self._place, len(model.rows)
         # HiGHS solves an all-zero matrix without a factorisation, and crashes if asked for it.
         all_rows = -1 - np.arange(len(duals))
         basic = self.highs.getBasicVariables()[1] if self.highs.getNumNz() else all_rows
@@ -156,7 +178,7 @@ class Lp:
             problem=model.problem,
             x=model.expand(values[place]),
             objective=self.highs.getObjectiveValue(),
-            shortage=float(values[own : own + self._artificial].sum()),
+            shortage=float(values[self._artificial].sum()),
             row_dual=_spread(duals[:rows], model.rows, height),
             column_dual=_spread(np.asarray(solution.col_dual)[place], model.columns, width),
             limit_ids=self.limit_ids,
@@ -168,22 +190,17 @@ class Lp:
             tight_limits=is_tight[rows:],
         )
 
-    def _place(self, position: np.ndarray) -> np.ndarray:
-        """Overflow columns come after the artificial ones."""
-        late = position >= len(self.model.mip.cost)
-        return (position + late * self._artificial).astype(np.int32)
-
-    def _add_artificial(self) -> None:
-        structure = self.model.problem.structure
-        if structure is None:
+    def _add_artificial(self, rows: Ints, sign: float) -> None:
+        if not len(rows) or np.isinf(self._artificial_cost):
             return
-        balance = structure.balance_rows.ravel()
-        rows = np.searchsorted(self.model.rows, np.append(balance, self.model.problem.system_rows))
-        count = len(rows)
-        signs = np.where(np.arange(count) < len(balance), -1.0, 1.0)
-        cost = np.full(count, _artificial_cost(self.model.problem))
-        starts, bounds = np.arange(count, dtype=np.int32), (np.zeros(count), np.full(count, np.inf))
-        self.highs.addCols(count, cost, *bounds, count, starts, rows.astype(np.int32), signs)
+        count, highs = len(rows), self.highs
+        self._artificial = np.append(self._artificial, highs.getNumCol() + np.arange(count))
+        cost, bounds = (
+            np.full(count, self._artificial_cost),
+            (np.zeros(count), np.full(count, np.inf)),
+        )
+        entries = np.arange(count, dtype=np.int32), rows.astype(np.int32), np.full(count, sign)
+        highs.addCols(count, cost, *bounds, count, *entries)
 
     def _set_basis(self, start: Point | None) -> None:
         model, whole = self.model, self.model.problem.mip
@@ -206,7 +223,7 @@ class Lp:
         own = model.columns[: len(model.mip.cost)]
         columns = np.full(self.highs.getNumCol(), _LOWER)
         columns[: len(own)] = _nearest_bound(x[own], model.mip.lower, model.mip.upper)
-        columns[self._place(np.flatnonzero(basic[model.columns]))] = _BASIC
+        columns[self._place[basic[model.columns]]] = _BASIC
         activity = model.mip.matrix @ x[own]
         sides = _nearest_bound(activity, model.mip.row_lower, model.mip.row_upper)
         rows = [np.where(tight[model.rows], sides, _BASIC), np.where(tight_limits, _UPPER, _BASIC)]
@@ -215,16 +232,6 @@ class Lp:
         basis.row_status = _STATES[np.concatenate(rows)].tolist()
         basis.alien = True  # HiGHS completes or trims it
         self.highs.setBasis(basis)
-
-
-def _artificial_cost(problem: Problem) -> float:
-    """Dearer than any real MW, so that it is used only when nothing else can serve."""
-    assert problem.structure
-    mip, units = problem.mip, problem.structure.response.units
-    others = np.abs(mip.cost[~problem.structure.unit_columns & ~mip.integer]).max(initial=0)
-    running = np.abs(units.min_cost).sum() / max(units.max_power.sum(), 1)
-    slope = np.abs(units.segment_cost * units.segment_mw).sum() / max(units.max_power.sum(), 1)
-    return float(max(2 * others, 500 * (running + slope), 1))
 
 
 def _nearest_bound(value: Floats, lower: Floats, upper: Floats) -> Ints:

@@ -11,6 +11,7 @@ from ucdive.model.mip import Mip
 _EQUAL = 1e-9
 _BROKEN = 1e-6
 _PASSES = 8
+_ENDLESS = 1e30  # stands for an infinite bound, which a zero coefficient would turn into NaN
 
 
 class Infeasible(Exception):
@@ -41,74 +42,79 @@ def reduce(
     may be dropped as idle but never become bounds, so that their duals remain theirs.
     """
     lower, upper = lower.copy(), upper.copy()
-    row_lower, row_upper = mip.row_lower.copy(), mip.row_upper.copy()
-    count = len(row_lower)
-    row = np.repeat(np.arange(count), np.diff(mip.matrix.indptr))
-    column, value = mip.matrix.indices.astype(np.int64), mip.matrix.data
-    alive = np.ones(count, bool)
-    pinned = np.zeros(len(lower), bool)
+    matrix, row_lower, row_upper = mip.matrix, mip.row_lower, mip.row_upper
+    rows, columns = np.arange(matrix.shape[0]), np.arange(matrix.shape[1])
 
     for passes_left in reversed(range(_PASSES)):
-        if (lower > upper + _BROKEN).any():
+        low, high = lower[columns], upper[columns]
+        if (low > high + _BROKEN).any():
             raise Infeasible
-        newly = (upper - lower <= _EQUAL) & ~pinned
-        pinned |= newly
-        upper[newly] = lower[newly]
-        shift = mip.matrix @ np.where(newly, lower, 0)
-        row_lower -= shift
-        row_upper -= shift
-        stays = np.flatnonzero(~pinned[column] & alive[row])
-        row, column, value = row[stays], column[stays], value[stays]
+        pinned = high - low <= _EQUAL
+        upper[columns[pinned]] = low[pinned]
+        shift = matrix @ np.where(pinned, low, 0)
+        row_lower, row_upper = row_lower - shift, row_upper - shift
+        columns, matrix = columns[~pinned], matrix[:, ~pinned]
 
-        at_lower, at_upper = value * lower[column], value * upper[column]
-        least = np.bincount(row, np.minimum(at_lower, at_upper), count)
-        most = np.bincount(row, np.maximum(at_lower, at_upper), count)
-        open_rows = alive & ~keep_rows
+        # Most rows are empty by now, and are best dropped before anything is worked out for them.
+        empty = (np.diff(matrix.indptr) == 0) & ~keep_rows[rows]
+        if (empty & ((row_lower > _BROKEN) | (row_upper < -_BROKEN))).any():
+            raise Infeasible
+        left = np.flatnonzero(~empty)
+        matrix, rows = matrix[left], rows[left]
+        row_lower, row_upper = row_lower[left], row_upper[left]
+
+        least, most = _activities(matrix, lower[columns], upper[columns])
+        open_rows = ~keep_rows[rows]
         if (open_rows & ((least > row_upper + _BROKEN) | (most < row_lower - _BROKEN))).any():
             raise Infeasible
-        entries = np.bincount(row, minlength=count)
-        idle = (entries == 0) | ((least >= row_lower - _EQUAL) & (most <= row_upper + _EQUAL))
-        alive &= ~(open_rows & idle)
-        usable = open_rows & ~idle & ~intact_rows
+        idle = open_rows & (least >= row_lower - _EQUAL) & (most <= row_upper + _EQUAL)
+        usable = open_rows & ~idle & ~intact_rows[rows] & (passes_left > 0)
         pushed_down = usable & (least >= row_upper - _EQUAL)
         pushed_up = usable & (most <= row_lower + _EQUAL)
-        single = usable & (entries == 1)
+        single = usable & (np.diff(matrix.indptr) == 1)
+
+        forcing = np.flatnonzero(pushed_down | pushed_up)
+        entries = matrix[forcing].tocoo()
+        to_lower = (entries.data > 0) == pushed_down[forcing[entries.row]]
+        down, up = columns[entries.col[to_lower]], columns[entries.col[~to_lower]]
+        upper[down], lower[up] = lower[down], upper[up]
+        entry = matrix.indptr[:-1][single]
+        column = columns[matrix.indices[entry]]
+        ends = np.array([row_lower[single], row_upper[single]]) / matrix.data[entry]
+        floor, ceiling, whole = ends.min(axis=0), ends.max(axis=0), mip.integer[column]
+        np.maximum.at(lower, column, np.where(whole, np.ceil(floor - _BROKEN), floor))
+        np.minimum.at(upper, column, np.where(whole, np.floor(ceiling + _BROKEN), ceiling))
+
         spent = pushed_down | pushed_up | single
-        if not passes_left or not spent.any():
+        left = np.flatnonzero(~(idle | spent))
+        matrix, rows = matrix[left], rows[left]
+        row_lower, row_upper = row_lower[left], row_upper[left]
+        if not spent.any():
             break
 
-        forced = np.flatnonzero((pushed_down | pushed_up)[row])
-        to_lower = (value[forced] > 0) == pushed_down[row[forced]]
-        low, high = column[forced[to_lower]], column[forced[~to_lower]]
-        upper[low], lower[high] = lower[low], upper[high]
-        alone = np.flatnonzero(single[row])
-        ends = np.sort(np.array([row_lower[row[alone]], row_upper[row[alone]]]) / value[alone], 0)
-        whole = mip.integer[column[alone]]
-        np.maximum.at(lower, column[alone], np.where(whole, np.ceil(ends[0] - _BROKEN), ends[0]))
-        np.minimum.at(upper, column[alone], np.where(whole, np.floor(ends[1] + _BROKEN), ends[1]))
-        alive &= ~spent
-
-    stays = alive[row]
-    row, column, value = row[stays], column[stays], value[stays]
     # A column in no row rests at its lower bound, unless that is not its best.
-    kept = keep_columns | (mip.cost < 0) | ~np.isfinite(lower)
-    kept[column] = True
-    kept &= ~pinned
-    fixed = np.where(kept, 0, lower)
-    columns, rows = np.flatnonzero(kept), np.flatnonzero(alive)
-    starts = np.concatenate([[0], np.cumsum(np.bincount(row, minlength=count)[rows])])
-    matrix = csr_array(
-        (value, (np.cumsum(kept) - 1)[column].astype(np.int32), starts.astype(np.int32)),
-        shape=(len(rows), len(columns)),
-    )
+    kept = keep_columns[columns] | (mip.cost[columns] < 0) | ~np.isfinite(lower[columns])
+    kept[matrix.indices] = True
+    columns, fixed = columns[kept], lower.copy()
+    fixed[columns] = 0
     smaller = Mip(
         cost=mip.cost[columns],
         offset=mip.offset + float(mip.cost @ fixed),
         lower=lower[columns],
         upper=upper[columns],
         integer=mip.integer[columns],
-        matrix=matrix,
-        row_lower=row_lower[rows],
-        row_upper=row_upper[rows],
+        matrix=matrix[:, kept],
+        row_lower=row_lower,
+        row_upper=row_upper,
     )
     return Reduced(smaller, columns, rows, fixed, upper)
+
+
+def _activities(matrix: csr_array, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The least and the most that each row can add up to."""
+    lower, upper = np.maximum(lower, -_ENDLESS), np.minimum(upper, _ENDLESS)
+    plus, minus = (
+        csr_array((part(matrix.data, 0), matrix.indices, matrix.indptr), shape=matrix.shape)
+        for part in (np.maximum, np.minimum)
+    )
+    return plus @ lower + minus @ upper, plus @ upper + minus @ lower

@@ -1,4 +1,9 @@
-"""The LP relaxation, solved with most commitments fixed and released as their prices demand."""
+"""The restricted LP: the relaxation with most of it left out, and brought back on demand.
+
+Three things are left out. Flow limits come in when the LP's point breaks them, frozen outputs when
+its prices would move them, and fixed commitments when their unit's best path disagrees. With
+nothing left to bring back, its value is that of the whole LP.
+"""
 
 import logging
 from collections.abc import Callable
@@ -6,11 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats, any_along
-from ucdive.search.relaxation.lagrangian import Pricing, price, worth_curtailing
-from ucdive.search.relaxation.lp import Lp, Point
+from ucdive.arrays import Bools, Floats, Ints, any_along, widen
+from ucdive.search.relaxation import tuning
+from ucdive.search.relaxation.lp import TRACE, Lp, Point
+from ucdive.search.relaxation.pricer import Objection, Restriction
 from ucdive.search.relaxation.submodel import Fixing, Submodel
-from ucdive.search.state import LIMITS_PER_PERIOD, State
+from ucdive.search.state import State
 
 log = logging.getLogger(__name__)
 
@@ -19,29 +25,45 @@ log = logging.getLogger(__name__)
 class Relaxed:
     point: Point
     bound: float  # holds for every schedule that obeys the node's fixing
-    pricing: Pricing | None  # None for a model from a file, whose LP has nothing else fixed
 
 
 class RestrictedLp:
-    def __init__(self, state: State, guess: Fixing, start: Point | None) -> None:
-        """`guess` only makes the LP small. No bound depends on it."""
-        self.state = state
+    def __init__(
+        self,
+        state: State,
+        restriction: Restriction,
+        start: Point | None,
+        limit_ids: Ints | None = None,
+    ) -> None:
+        """It starts from the basis and the limits of `start`."""
+        self.state, self.pricer = state, state.pricer
         self.problem = state.problem  # gains cuts
-        self.guess = guess
-        self.curtailable = state.curtailed.copy()
-        self.point = start
-        self.limit_ids = (
-            state.needed if start is None else np.union1d(state.needed, start.limit_ids)
-        )
+        self.restriction, self.point = restriction, start
+        self.artificial_cost = state.pricer.artificial_cost
+        self.whole_numbers: Floats | None = None  # values for integer columns, NaN where open
+        self.limit_ids = state.limits_for(start) if limit_ids is None else limit_ids
         self._lp: Lp | None = None
-        self._releases = np.zeros(len(guess.on), int)
+        self._releases = np.zeros(len(self.guess.on), int)
+
+    @classmethod
+    def around(cls, state: State, guess: Fixing, start: Point | None) -> "RestrictedLp":
+        return cls(state, state.pricer.restrict(guess, start, tuning.KEPT_OUTPUTS), start)
+
+    @property
+    def guess(self) -> Fixing:
+        return self.restriction.guess
+
+    def restrict(self, restriction: Restriction) -> None:
+        self.restriction, self._lp = restriction, None
 
     def release(self, free: Bools) -> None:
         if (self.guess.held & free).any():
-            self.refix(self.guess.without(free))
+            self.restrict(self.pricer.release(self.restriction, free))
 
-    def refix(self, guess: Fixing) -> None:
-        self.guess, self._lp = guess, None
+    def shrink(self, point: Point, guess: Fixing) -> None:
+        """Start afresh from a point, with only the outputs and the limits that are near to it."""
+        self.point, self.limit_ids = point, self.state.limits_for(point)
+        self.restrict(self.pricer.restrict(guess, point, tuning.KEPT_OUTPUTS))
 
     def cut(self, point: Point) -> bool:
         """Add the knapsack cuts that the point breaks, and say whether there were any."""
@@ -51,80 +73,98 @@ class RestrictedLp:
             self.problem, self._lp = self.problem.with_cuts(cuts), None
         return bool(cuts)
 
+    def estimate(self, node: Fixing, cutoff: float) -> float:
+        """The LP's value as it stands, which is no bound. It is given up at `cutoff`."""
+        return self._holding(node).objective(cutoff)
+
     def trial(self, node: Fixing) -> Point:
-        """The LP as it stands under a node's fixing: an estimate, not a bound."""
-        if self._lp is None:
-            state = self.state
-            model = Submodel(
-                state.limits, *self.guess.bounds(self.problem, self.curtailable), self.problem
-            )
-            self._lp = Lp(model, self.limit_ids, state.clock, self.point, elastic=True)
-        self._lp.hold(node)
-        self.point = self._lp.solve()
+        """The same LP's point."""
+        self.point = self._holding(node).solve()
         return self.point
 
     def bookmark(self) -> Callable[[], None]:
         return self._lp.bookmark() if self._lp else lambda: None
 
-    def secure(self, node: Fixing, cutoff: float = np.inf) -> Point:
-        """The same, with every broken line limit added, unless the cost passes `cutoff` first."""
+    def settle(self, node: Fixing, tolerance: float, cutoff: float = np.inf) -> Point:
+        """Bring in broken limits, and outputs until the rest could save less than `tolerance`.
+
+        It stops early once the value cannot come under `cutoff` with these commitments.
+        """
+        limits, count = self.state.limits, tuning.LIMITS_PER_PERIOD
         while True:
             point = self.trial(node)
-            if point.objective > cutoff or not self._add_broken_limits(point):
+            gain, sifted = self.pricer.sift(self.restriction, point)
+            if point.objective - gain > cutoff:
+                return point
+            short = point.shortage > tuning.NO_SHORTAGE_MW
+            thaw = gain > (0 if short else tolerance * abs(point.objective))
+            broken = np.setdiff1d(limits.known_broken(point.x, count), self.limit_ids)
+            if len(broken) < point.problem.on.shape[1] * (count // 4):
+                broken = np.union1d(broken, limits.broken(point.x, count))
+            broken = np.setdiff1d(broken, self.limit_ids)
+            log.log(
+                TRACE + 1,
+                "  LP %.0f, %.0f to gain by thawing; of %d limits %d priced, and %d more broken",
+                *(
+                    point.objective,
+                    gain,
+                    len(self.limit_ids),
+                    (point.limit_price > 0).sum(),
+                    len(broken),
+                ),
+            )
+            self.limit_ids = np.union1d(self.limit_ids, broken)
+            if thaw:
+                self.restrict(sifted)
+            elif len(broken):
+                self._holding(node).add_limits(broken)
+            else:
                 return point
 
     def solve(
-        self,
-        node: Fixing,
-        tolerance: float,
-        watch: Callable[[Relaxed], None] | None = None,
+        self, node: Fixing, tolerance: float, watch: Callable[[Relaxed], None] | None = None
     ) -> Relaxed:
         """Price and release until the bound is within `tolerance` of the LP, or ends the node."""
-        state, best = self.state, -np.inf
+        best, loose = -np.inf, tolerance / 2
         while True:
-            point = self.secure(node)
-            if state.problem.structure is None:
-                return Relaxed(point, point.objective, None)
-            pricing = price(state.limits, point)
-            graph = pricing.graph(node)
-            best = max(best, pricing.bound(graph))
-            relaxed = Relaxed(point, best, pricing)
-            missing = point.objective - best
-            if missing <= tolerance * abs(point.objective) or best >= state.incumbent.target:
+            point = self.settle(node, loose)
+            best = max(best, self.pricer.bound(point, node))
+            relaxed, missing = Relaxed(point, best), point.objective - best
+            if missing <= tolerance * abs(point.objective) or best >= self.state.incumbent.target:
                 return relaxed
-            gain = pricing.graph(self.guess.overruled_by(node)).value - graph.value
-            free = self._contested(graph.plans().on, gain, point.objective)
-            loads = worth_curtailing(pricing, self.curtailable)
+            free = self._contested(self.pricer.objection(point, node, self.guess), point.objective)
             log.debug(
-                "LP %.0f, bound %.0f, %d free, %d to release, %d limits, %d loads",
-                *(point.objective, best, (~self.guess.held).sum(), free.sum()),
-                *(len(self.limit_ids), self.curtailable.sum()),
+                "LP %.0f, bound %.0f, %d free, %d to release, %d limits",
+                *(point.objective, best, (~self.guess.held).sum(), free.sum(), len(self.limit_ids)),
             )
-            if not free.any() and not loads.any():
+            if not free.any() and loose <= tolerance / 2:
                 return relaxed
+            # Outputs need not be exact while the commitments are far from it.
+            loose = max(tolerance / 2, 0.05 * missing / abs(point.objective) * free.any())
+            loose = min(loose, 1e-3)
             if watch:
                 watch(relaxed)
-            self.curtailable |= loads
-            self.refix(self.guess.without(free))
+                self.shrink(point, self.guess.without(free))
+            else:
+                self.release(free)
 
-    def shrink(self, relaxed: Relaxed, free: Bools) -> None:
-        """Fix all else at the LP's values, and drop the limits and loads that it does not use."""
-        point, state = relaxed.point, self.state
-        state.remember(point)
-        self.curtailable = state.curtailed.copy()
-        near = state.nearly_binding(point, spare=0.1)
-        self.limit_ids, self.point = np.union1d(state.needed, near), point
-        self.refix(Fixing.of(state.commitment(point.x) > 0.5, ~free & ~state.fractional(point.x)))
+    def _holding(self, node: Fixing) -> Lp:
+        if self._lp is None:
+            lower, upper = self.pricer.column_bounds(self.restriction)
+            if self.whole_numbers is not None:
+                lower, upper = (
+                    np.fmax(lower, self.whole_numbers),
+                    np.fmin(upper, self.whole_numbers),
+                )
+            model = Submodel(self.state.limits, lower, upper, self.problem)
+            self._lp = Lp(model, self.limit_ids, self.state.clock, self.point, self.artificial_cost)
+        self._lp.hold(node)
+        return self._lp
 
-    def _add_broken_limits(self, point: Point) -> bool:
-        assert self._lp
-        added = self._lp.add_limits(self.state.limits.broken(point.x, LIMITS_PER_PERIOD))
-        self.limit_ids = self._lp.limit_ids
-        return added > 0
-
-    def _contested(self, plans: Bools, gain: Floats, objective: float) -> Bools:
+    def _contested(self, objection: Objection, objective: float) -> Bools:
         """The fixings that the most profitable units would break, and the periods beside them."""
         # Extreme prices make every unit look good, though a few would bring them down.
+        plans, gain = objection.plans, objection.gain
         order = np.argsort(-gain / np.maximum(self.state.size, 1e-6))
         order = order[gain[order] > 1e-11 * abs(objective) + 1e-9][: max(20, len(gain) // 8)]
         wrong = np.zeros_like(plans)
@@ -134,12 +174,3 @@ class RestrictedLp:
         count = self._releases[:, None]
         free = np.where(count > 1, widen(wrong, 3), widen(wrong, 1))
         return (free | (count > 2) & any_along(wrong, 1)[:, None]) & self.guess.held
-
-
-def widen(mask: Bools, periods: int) -> Bools:
-    """The mask with so many periods added on either side."""
-    wide = mask.copy()
-    for lag in range(1, periods + 1):
-        wide[:, lag:] |= mask[:, :-lag]
-        wide[:, :-lag] |= mask[:, lag:]
-    return wide

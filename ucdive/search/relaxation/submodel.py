@@ -79,7 +79,7 @@ class Submodel:
         self.columns = reduced.columns  # grows as line rows bring their overflow columns
         self.position = np.full(len(lower), -1)
         self.position[self.columns] = np.arange(len(self.columns))
-        self._injection = problem.injection[:, self.columns]
+        self._injection = problem.injection[:, self.columns].tocoo()
         self._fixed_injection = problem.net_injection(self.fixed)
 
     def expand(self, values: Floats) -> Floats:
@@ -103,13 +103,14 @@ class Submodel:
         at = self.position[lift.col]
         entries.append((lift.row[at >= 0], at[at >= 0], -lift.data[at >= 0]))
         upper -= np.bincount(lift.row, lift.data * (1 - self.fixed[lift.col]), len(ids))
-        buses = len(self._fixed_injection)
-        for period, at, factors in self.limits.by_period(ids):
-            upper[at] -= factors @ self._fixed_injection[:, period]
-            here = self._injection[period * buses : (period + 1) * buses].tocoo()
-            values = factors[:, here.row] * here.data
+        upper -= self.limits.flows_of(ids, self._fixed_injection)
+        injection, buses = self._injection, len(self._fixed_injection)
+        for period, at in self.limits.periods_of(ids):
+            here = slice(*np.searchsorted(injection.row, [period * buses, (period + 1) * buses]))
+            bus = injection.row[here] - period * buses
+            values = self.limits.factors_at(ids[at], bus) * injection.data[here]
             row, entry = np.nonzero(np.abs(values) > _NEGLIGIBLE)
-            entries.append((at[row], here.col[entry], values[row, entry]))
+            entries.append((at[row], injection.col[here][entry], values[row, entry]))
         return LimitRows(assemble(entries, (len(ids), len(self.columns))), upper, new)
 
     def column_bounds(self, new: Ints) -> tuple[Floats, Floats]:

@@ -1,6 +1,6 @@
 """The messages between the search and its solver processes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ucdive.arrays import Floats
@@ -30,3 +30,16 @@ class Report:
     error: str = ""
     warning: str = ""
     branchings: int = 0  # since the report before
+
+
+def trusted(report: Report, *, late: bool) -> Report:
+    """The report without any claim that a solver made once its time was up.
+
+    When the time limit stops a node's LP, HiGHS takes that for a numerical failure, goes on without
+    the LP and may declare the node infeasible (HighsSearch.cpp). Its bound then leaves out a live
+    part of the tree, and an emptied tree even passes for a proof. SCIP is held to the same rule.
+    """
+    if not late and report.ending != "stopped":
+        return report
+    ending = "stopped" if report.ending in ("solved", "infeasible") else report.ending
+    return replace(report, bound=None, ending=ending)

@@ -6,6 +6,7 @@ is unsafe beside HiGHS's threads or Julia.
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -19,10 +20,11 @@ Tag = TypeVar("Tag")
 
 
 class _Worker:
-    def __init__(self, inbox: "SimpleQueue[tuple[_Worker, Report]]") -> None:
+    def __init__(self, inbox: "SimpleQueue[tuple[_Worker, Report]]", solver: str) -> None:
+        self.solver, self.paused = solver, False
         path = os.pathsep.join(entry for entry in sys.path if entry)
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.worker"],
+            [sys.executable, "-P", "-m", f"{__package__}.worker", solver],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -41,6 +43,12 @@ class _Worker:
 
         self._threads[1:] = [threading.Thread(target=write, daemon=True)]
         self._threads[1].start()
+
+    def pause(self, paused: bool) -> None:
+        """Windows cannot, and there the job shares the cores. POSIX ends a paused orphan."""
+        if paused != self.paused and hasattr(signal, "SIGSTOP"):
+            self.process.send_signal(signal.SIGSTOP if paused else signal.SIGCONT)
+        self.paused = paused
 
     def stop(self) -> None:
         self.process.kill()
@@ -72,10 +80,25 @@ class WorkerPool(Generic[Tag]):
     def running(self) -> list[Tag]:
         return list(self._busy.values())
 
+    def warm_up(self, solver: str) -> None:
+        """Have a worker ready, since starting one takes as long as a small sub-MIP."""
+        self._idle.sort(key=lambda worker: worker.solver == solver)
+        if not (self._idle and self._idle[-1].solver == solver):
+            self._idle.append(_Worker(self._inbox, solver))
+
     def submit(self, job: Job, tag: Tag) -> None:
-        worker = self._idle.pop() if self._idle else _Worker(self._inbox)
+        self.warm_up(job.solver)
+        worker = self._idle.pop()
         self._busy[worker] = tag
         worker.send(job)
+
+    def pause(self, tag: Tag, *, paused: bool) -> None:
+        for worker, its in self._busy.items():
+            if its is tag:
+                worker.pause(paused)
+
+    def is_paused(self, tag: Tag) -> bool:
+        return any(worker.paused for worker, its in self._busy.items() if its is tag)
 
     def cancel(self, tag: Tag) -> None:
         for worker in [worker for worker, its in self._busy.items() if its is tag]:
@@ -93,10 +116,15 @@ class WorkerPool(Generic[Tag]):
                     if report.ending:
                         del self._busy[worker]
                         self._idle.append(worker)
+                        worker.pause(False)
                 if report.ending == "failed" and worker in self._idle:
                     self._idle.remove(worker)
                     worker.stop()
         return found
+
+    def cancel_all(self) -> None:
+        for tag in self.running:
+            self.cancel(tag)
 
     def close(self) -> None:
         for worker in [*self._idle, *self._busy]:

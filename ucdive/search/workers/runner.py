@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ucdive.arrays import Floats
+from ucdive.arrays import Floats, Ints
+from ucdive.search.primal.dispatch import dispatch, offer_as_is
 from ucdive.search.relaxation.lp import Point
 from ucdive.search.state import State
 from ucdive.search.workers.job import Ending, Job, Report
@@ -23,9 +24,9 @@ class Finished:
 
 
 class SubMipRunner:
-    def __init__(self, state: State, branching: str) -> None:
-        self.state, self.branching = state, branching
-        self.pool: WorkerPool[SubMip] = WorkerPool()
+    def __init__(self, state: State, branching: str, pool: WorkerPool[SubMip]) -> None:
+        self.state, self.branching, self.pool = state, branching, pool
+        self.missed: Ints = np.zeros(0, int)  # limits that a sub-MIP lacked and broke
         self.warm: Point | None = None
         self.failures = 0
         self.branchings = 0  # in SCIP; with none, the branching rule had no say
@@ -74,6 +75,8 @@ class SubMipRunner:
             log.warning("%s", report.warning)
         incumbent = self.state.incumbent
         bound = np.inf if report.ending == "infeasible" else report.bound
+        if report.bound is not None:
+            sub.bound = max(sub.bound, report.bound)
         # A proof always holds the best schedule, so there "infeasible" is a numerical slip.
         if bound is not None and not (bound == np.inf and incumbent.best):
             incumbent.prove(min(bound, sub.excluded), sub.name)
@@ -83,12 +86,14 @@ class SubMipRunner:
         cost = sub.mip.offset + sub.mip.cost @ values
         if cost >= incumbent.cost - 1e-9 * abs(cost):
             return
+        before = incumbent.cost
         start = (incumbent.best.dispatch if incumbent.best else None) or self.warm
-        self.state.dispatch(sub.model.expand(values), start, sub.name)
+        dispatch(self.state, sub.model.expand(values), start, sub.name)
+        sub.gain += before - incumbent.cost if incumbent.best else 0
 
     def _offer_as_is(self, sub: SubMip, values: Floats) -> None:
         if not len(sub.periods_stood_in(values)):
-            self.state.offer_as_is(sub.model.expand(values), sub.name)
+            offer_as_is(self.state, sub.model.expand(values), sub.name)
 
     def _finish(self, sub: SubMip, report: Report) -> Finished:
         assert report.ending
@@ -102,6 +107,7 @@ class SubMipRunner:
         if sub.last is not None:
             broken = np.setdiff1d(state.limits.broken(sub.model.expand(sub.last)), sub.limit_ids)
             state.needed = np.union1d(state.needed, broken)
+            self.missed = np.union1d(self.missed, broken)
             periods = sub.periods_stood_in(sub.last)
             state.curtailed[:, periods] = True
             incomplete = len(broken) > 0 or len(periods) > 0

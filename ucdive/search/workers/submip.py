@@ -24,6 +24,8 @@ class SubMip:
     excluded: float
     stand_in_periods: Ints
     last: Floats | None = None  # the solver's best point, in the MIP's own columns
+    bound: float = -np.inf  # of this MIP alone
+    gain: float = 0.0  # by which its schedules lowered the best cost
 
     def start(self, x: Floats) -> Floats:
         return np.concatenate([x[self.model.columns], np.zeros(len(self.stand_in_periods))])

@@ -4,16 +4,19 @@ import os
 import pickle
 import sys
 import threading
+import time
 from importlib import import_module
 from queue import SimpleQueue
 
-from ucdive.search.workers.job import Job, Report
+from ucdive.search.workers.job import Job, Report, trusted
 
 
 def main() -> None:
     reports = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # solvers may print
     jobs: SimpleQueue[Job] = SimpleQueue()
+    # On Windows, loading a library hangs while another thread waits on standard input.
+    solver = import_module(f"{__package__}.{sys.argv[1]}")
 
     def listen() -> None:
         # The pipe closes however the search ends, so no worker outlives it.
@@ -24,14 +27,15 @@ def main() -> None:
             os._exit(0)
 
     def send(report: Report) -> None:
-        pickle.dump(report, reports)
+        pickle.dump(trusted(report, late=time.monotonic() >= deadline), reports)
         reports.flush()
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
         job = jobs.get()
+        deadline = time.monotonic() + job.seconds  # the solver's own clock starts later
         try:
-            last = import_module(f"{__package__}.{job.solver}").solve(job, send)
+            last = solver.solve(job, send)
         except Exception as error:  # the search decides what a failed job means
             last = Report(ending="failed", error=f"{type(error).__name__}: {error}")
         send(last)
