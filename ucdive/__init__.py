@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from ucdive.errors import InputError
 
 if TYPE_CHECKING:
-    from ucdive.api import read, solve, validate
+    from ucdive.api import read, read_result, solve, validate
     from ucdive.case.records import Case
     from ucdive.check.verdict import Verdict
     from ucdive.solution.result import Result
 
 __version__ = "0.1.0"
-__all__ = ["Case", "InputError", "Result", "Verdict", "read", "solve", "validate"]
+__all__ = ["Case", "InputError", "Result", "Verdict", "read", "read_result", "solve", "validate"]
 
 # Loaded on first use, so that `ucdive --help` does not wait for NumPy and the solvers.
 _HOMES = {
@@ -23,6 +23,7 @@ _HOMES = {
     "Result": "ucdive.solution.result",
     "Verdict": "ucdive.check.verdict",
     "read": "ucdive.api",
+    "read_result": "ucdive.api",
     "solve": "ucdive.api",
     "validate": "ucdive.api",
 }

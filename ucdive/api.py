@@ -1,7 +1,7 @@
 """The public functions."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ucdive.case.records import Case, Security
@@ -11,13 +11,24 @@ from ucdive.errors import InputError
 from ucdive.files import PathLike
 from ucdive.formats.reader import read_case
 from ucdive.options import Options, require_cutoffs
+from ucdive.progress import reporting
+from ucdive.solution.record import Milestone
 from ucdive.solution.result import Result
-from ucdive.solver import solve_case
-from ucdive.source import Source, is_exported, read_any_case, solve_source
+from ucdive.source import Source, is_exported, solve_source
+
+_UNITCOMMITMENT_JL = Security(ptdf_cutoff=0.005, lodf_cutoff=0.001)
 
 
-def read(path: PathLike) -> Case:
-    """Read a case file. Raises `InputError`, naming the element and the cause, if it is bad."""
+def read(path: PathLike | Mapping[str, Any]) -> Case:
+    """Read and validate a case.
+
+    Args:
+        path: A case in any format that ucdive reads, or a dict laid out like a case file. A dict
+            may hold NumPy arrays and pandas series where the file has lists.
+
+    Raises:
+        InputError: The case is bad. The message names the element and the cause.
+    """
     if is_exported(path):
         # A Case cannot hold the exported rows, and solving without them would be wrong.
         raise InputError(f"{path}: this is a bundle; pass its path to `solve` or `validate`")
@@ -25,7 +36,7 @@ def read(path: PathLike) -> Case:
 
 
 def solve(
-    case: Case | PathLike,
+    case: Case | PathLike | Mapping[str, Any],
     *,
     model: PathLike = "auto",
     solver: str = "auto",
@@ -38,8 +49,39 @@ def solve(
     formulation: str = "tight",
     search: str = "prove",
     branching: PathLike = "relpscost",
+    start: Result | PathLike | Mapping[str, Any] | None = None,
+    after: Result | PathLike | Mapping[str, Any] | None = None,
+    after_hour: float | None = None,
+    progress: bool | Callable[[Milestone], None] = False,
 ) -> Result:
-    """Find a checked schedule and a bound. The arguments are the options of `ucdive solve`."""
+    """Find a checked schedule, and a bound on the cost of any schedule.
+
+    Args:
+        case: A `Case`, anything that `read` takes, or the path of a bundle.
+        model: What predicts the commitments: "pi-gcn", "mb-gcn", a model file, "lp" (no learning)
+            or "none" (a plain MIP solver). "auto" is "pi-gcn", but "lp" on very large grids.
+        solver: "scip" or "highs" puts every MIP in that solver. "auto" takes the faster for each.
+        gap: Stop once this relative gap is proven. 0.001 is 0.1%.
+        time_limit: Seconds for the whole call.
+        jobs: The number of cores to keep busy, by default all.
+        contingencies: Whether flows must also keep their limits after each listed line outage.
+        ptdf_cutoff: Treat smaller shift factors as zero.
+        lodf_cutoff: Treat smaller outage factors as zero.
+        formulation: "tight", or "state-transition" for the paper's model.
+        search: "prove", or "paper" for its Algorithm 1, which gives no bound.
+        branching: SCIP's branching rule: "relpscost", "neural" or a model file.
+        start: A result or solution file of a similar case, to begin the search from in place of
+            a prediction. Elements are matched by name. It can save time, and limits nothing.
+        after: The result or solution file of the day before, which sets the initial state.
+        after_hour: Hours into `after` at which this case begins, by default its end.
+        progress: True shows the cost, bound and gap while the solve runs. A function is called
+            with each `Milestone` instead.
+
+    Raises:
+        InputError: The case or an option is bad.
+        KeyboardInterrupt: After Ctrl-C. Its attribute `result` is the best checked `Result` so
+            far, or None if the search had not begun.
+    """
     security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
     options = Options(
         os.fspath(model),
@@ -52,29 +94,88 @@ def solve(
         search,
         os.fspath(branching),
     )
-    clock = Clock(time_limit)
-    if isinstance(case, Case):
-        return solve_case(case, options, clock)
-    return solve_source(Source(case), options, clock)
+    source = Source(case, after=after, after_hour=after_hour, start=start)
+    clock, result = Clock(time_limit), None
+    try:
+        with clock.holding_exceptions(), reporting(progress) as on_progress:
+            result = solve_source(source, options, clock, on_progress)
+        if clock.held:
+            raise clock.held
+    except BaseException as error:
+        if isinstance(error, KeyboardInterrupt) or error is clock.held:
+            error.result = result  # type: ignore[attr-defined]
+            if result is not None:
+                error.add_note(f"The attribute `result` of this exception is {result!r}")
+        raise
+    return result
 
 
 def validate(
-    case: Case | PathLike,
+    case: Case | PathLike | Mapping[str, Any],
     solution: Result | PathLike | Mapping[str, Any],
     *,
     contingencies: bool = True,
     ptdf_cutoff: float = 0.0,
     lodf_cutoff: float = 0.0,
+    after: Result | PathLike | Mapping[str, Any] | None = None,
+    after_hour: float | None = None,
 ) -> Verdict:
-    """Check a result, a solution file or its parsed JSON against every rule of the case."""
+    """Check a schedule against every rule of a case, and recompute its cost.
+
+    `solution` is a result, a solution file or its parsed JSON. The other arguments are those of
+    `solve`. Flows are checked as they say, whatever the schedule was solved with.
+    """
     from ucdive.check.validator import check_schedule, check_solution
 
     security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
     require_cutoffs(security)
-    if not isinstance(case, Case):
-        case = read_any_case(case)
+    case = Source(case, after=after, after_hour=after_hour).read()
     if not isinstance(solution, Result):
         return check_solution(case, solution, security)
     if solution.schedule is None:
         raise InputError(f"{case.source}: a result that is {solution.status} has no schedule")
     return check_schedule(case, solution.schedule, security)
+
+
+def read_result(
+    path: PathLike | Mapping[str, Any],
+    case: Case | PathLike | Mapping[str, Any],
+    *,
+    after: Result | PathLike | Mapping[str, Any] | None = None,
+    after_hour: float | None = None,
+) -> Result:
+    """Load a solution file, ours or UnitCommitment.jl's, as a result of `case`.
+
+    The schedule is checked again, with the flow settings that it was solved with. The status, the
+    bound and the prices are taken from the file. Give `after` and `after_hour` if the solve had
+    them.
+
+    Raises:
+        InputError: The file does not fit the case, or its schedule breaks a rule.
+    """
+    from ucdive.check.validator import check_stored
+    from ucdive.solution.stored import StoredSolution
+
+    stored = StoredSolution(Source(case, after=after, after_hour=after_hour).read(), path)
+    claims = stored.claims
+    for security in [claims.security] if claims.security else [Security(), _UNITCOMMITMENT_JL]:
+        if verdict := check_stored(stored, security):
+            break
+    else:
+        cause = " ".join(filter(None, (verdict.violations[0].message, stored.other_start())))
+        raise InputError(f"{stored.source}: it is not valid for {stored.case.source}: {cause}")
+    cost = verdict.cost if claims.objective is None else claims.objective
+    bound = claims.bound
+    return Result(
+        status="optimal" if claims.status == "optimal" else "feasible",
+        objective=cost,
+        bound=bound,
+        gap=Milestone(0, cost, bound).gap,
+        seconds=claims.seconds or 0.0,
+        model=claims.model or "none",
+        case=stored.case,
+        security=security,
+        schedule=stored.schedule(),
+        prices=stored.prices(),
+        history=claims.history,
+    )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ucdive.case.records import Security
 from ucdive.errors import InputError
 
+BUILT_IN = ("auto", "pi-gcn", "mb-gcn", "lp", "none", "relpscost", "neural")  # names, not files
 _CHOICES = {
     "solver": ("auto", "scip", "highs"),
     "formulation": ("tight", "state-transition"),
@@ -47,6 +48,11 @@ class Options:
         if self.solver != "auto":
             return self.solver
         return preferred if self.branching == "relpscost" else "scip"
+
+    @property
+    def files(self) -> list[str]:
+        """The model files that these options read."""
+        return [name for name in (self.model, self.branching) if name not in BUILT_IN]
 
     @property
     def cores(self) -> int:

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ucdive.arrays import Bools, Floats
+from ucdive.case.edit import Editable
 from ucdive.case.frozen import OMITTED, Frozen, optional, read_only
 from ucdive.case.network import Buses, Contingencies, Interfaces, Lines, Links
 from ucdive.case.requirements import EnergyLimits, Flexiramp, Reserves
@@ -43,7 +44,7 @@ __all__ = [
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Case(Frozen):
+class Case(Editable, Frozen):
     """A validated case. Get one from `ucdive.read`."""
 
     source: str

@@ -1,5 +1,6 @@
 """The command line. Each command is `command` in the module of its name, loaded on demand."""
 
+import errno
 import logging
 import os
 import pkgutil
@@ -11,7 +12,7 @@ from typing import Any
 import click
 
 from ucdive import __version__
-from ucdive.errors import InputError
+from ucdive.errors import OUT_OF_MEMORY, InputError
 
 
 class _Commands(click.Group):
@@ -30,8 +31,13 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            click.echo(f"error: {error}", err=True)
-            ctx.exit(2)
+            message = str(error)
+        except (MemoryError, OSError) as error:
+            if isinstance(error, OSError) and error.errno != errno.ENOMEM:
+                raise
+            message = OUT_OF_MEMORY
+        click.echo(f"error: {message}", err=True)
+        ctx.exit(2)
 
 
 class _StandardError(logging.Handler):

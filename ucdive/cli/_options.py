@@ -23,6 +23,83 @@ class _Fraction(click.ParamType):
 FRACTION = _Fraction()
 
 
+strict_option = click.option(
+    "--strict",
+    is_flag=True,
+    help="Exit with 3 if there is any overflow, curtailment, reserve shortfall or surplus.",
+)
+
+
+def _line_names(ctx: click.Context, param: click.Parameter, text: str | None) -> Any:
+    return text if text in (None, "all") else [name.strip() for name in str(text).split(",")]
+
+
+outages_option = click.option(
+    "--outages",
+    metavar="all|LINE,LINE",
+    callback=_line_names,
+    help="The lines whose loss must be withstood, in place of the case's contingencies.",
+)
+
+
+_SOLVER_OPTIONS = (
+    click.option(
+        "--model",
+        default="auto",
+        metavar="pi-gcn|mb-gcn|lp|none|FILE",
+        help="What predicts the commitments. lp needs no learning; none is the plain solver.  "
+        "[default: pi-gcn, but lp on larger grids than it was trained on]",
+    ),
+    click.option(
+        "--solver",
+        type=click.Choice(["auto", "scip", "highs"]),
+        default="auto",
+        show_default=True,
+        help="The engine of every MIP. auto takes each where it is faster.",
+    ),
+    click.option(
+        "--gap", type=FRACTION, default=0.001, show_default=True, help="Stop at this proven gap."
+    ),
+    click.option(
+        "--time-limit",
+        type=float,
+        default=600,
+        show_default=True,
+        metavar="SECONDS",
+        help="For the whole solve, or for each of several cases or windows.",
+    ),
+    click.option("--jobs", type=click.IntRange(min=1), help="Cores to use.  [default: all]"),
+    click.option(
+        "--formulation",
+        type=click.Choice(["tight", "state-transition"]),
+        default="tight",
+        show_default=True,
+        help="state-transition is the paper's model: the same optimum, found more slowly.",
+    ),
+    click.option(
+        "--search",
+        type=click.Choice(["prove", "paper"]),
+        default="prove",
+        show_default=True,
+        help="paper is Algorithm 1 as published: no release and no bound.",
+    ),
+    click.option(
+        "--branching",
+        default="relpscost",
+        show_default=True,
+        metavar="relpscost|neural|FILE",
+        help="SCIP's branching rule. A learned one puts every MIP in SCIP.",
+    ),
+)
+
+
+def solver_options(command: Command) -> Command:
+    """Passes the fields of `Options`, but for `security`."""
+    for option in reversed(_SOLVER_OPTIONS):
+        command = option(command)
+    return command
+
+
 def security_options(command: Command) -> Command:
     """Passes `contingencies`, `ptdf_cutoff` and `lodf_cutoff`."""
     for name, factors in (("lodf", "outage"), ("ptdf", "shift")):

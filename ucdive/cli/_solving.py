@@ -1,7 +1,8 @@
 """Running `ucdive solve` and saying how it went."""
 
 import json
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -11,10 +12,18 @@ import click
 from ucdive.check.reasons.penalties import describe_penalties
 from ucdive.clock import Clock
 from ucdive.errors import InputError
-from ucdive.files import require_writable
+from ucdive.files import guard_outputs
 from ucdive.options import Options
 from ucdive.solution.result import Result
+from ucdive.solution.slack import SlackEnergy, slack_energy
 from ucdive.source import Source, solve_source
+
+_PENALTIES = {
+    "curtailment_mwh": "curtailment",
+    "overflow_mwh": "overflow",
+    "shortfall_mwh": "reserve shortfall",
+    "surplus_mwh": "surplus",
+}
 
 
 def solve_one(
@@ -24,53 +33,104 @@ def solve_one(
     options: Options,
     clock: Clock,
     as_json: bool,
+    strict: bool,
 ) -> int:
-    if output is not None:
-        require_writable(output)
-        if Path(output).resolve() == Path(source.path).resolve():
-            raise InputError(f"{output}: the solution would overwrite the case")
-    if tables is not None and Path(tables).exists() and not Path(tables).is_dir():
-        raise InputError(f"{tables}: cannot write tables: it is not a folder")
+    _check_outputs(source, output, tables, options)
     result = solve_source(source, options, clock)
-    lines = _summary(result, clock)
-    if result.schedule is not None:
-        if output is not None:
-            result.write(output)
-            lines.append(f"Wrote {output}")
+    notes: list[str] = []
+    faults: list[str] = []
+    if result.schedule is None:
+        notes += _left_over(output, tables)
+    else:
+        # One output that fails must not take the other, or the summary, with it.
         if tables is not None:
-            result.write_csv(tables)
-            lines.append(f"Wrote tables to {tables}")
-    with suppress(OSError):  # a closed pipe does not undo the solve
-        click.echo("\n".join(lines), err=as_json)
+            try:
+                result.write_csv(tables)
+                notes.append(f"Wrote tables to {tables}")
+            except InputError as error:
+                faults.append(str(error))
+        if output is not None:
+            try:
+                _write_solution(source, result, output)
+                notes.insert(0, f"Wrote {output}")
+            except InputError as error:
+                faults.append(f"{error}{_rescue(result)}")
+    _say("\n".join([*_summary(result, clock), *notes]), err=as_json)
+    slack = slack_energy(result.case, result.schedule)
     if as_json:
         answer = {name: getattr(result, name) for name in ("status", "objective", "bound", "gap")}
-        click.echo(json.dumps(answer | {"seconds": clock.elapsed, "model": result.model}))
-    return 1 if result.schedule is None else 0
+        answer |= {"seconds": clock.elapsed, "model": result.model}
+        _say(json.dumps(answer | slack._asdict()))
+    for fault in faults:
+        _say(f"error: {fault}", err=True)
+    return _exit_code(bool(faults), result.schedule is None, strict and any(slack))
+
+
+def _check_outputs(
+    source: Source, output: str | None, tables: str | None, options: Options
+) -> None:
+    guard_outputs([output], [*source.files, *options.files], folders=[tables])
+
+
+def _write_solution(source: Source, result: Result, output: str) -> None:
+    result.write(output)
+
+
+def _rescue(result: Result) -> str:
+    """The temporary folder is often on another disk than the one that has just failed."""
+    with suppress(OSError, InputError):
+        path = Path(tempfile.mkdtemp(prefix="ucdive-"), "solution.json.gz")
+        result.write(path)
+        return f"; the solution is in {path} instead"
+    return ""
+
+
+def _left_over(output: str | None, tables: str | None) -> Iterator[str]:
+    if output is not None and Path(output).is_file():
+        yield f"Nothing was written: {output} is from an earlier run."
+    if tables is not None and any(Path(tables).glob("*.csv")):
+        yield f"Nothing was written: the tables in {tables} are from an earlier run."
 
 
 def solve_several(
-    cases: Sequence[str], output: str | None, options: Options, scheduler: str | None, as_json: bool
+    cases: Sequence[str],
+    output: str | None,
+    options: Options,
+    scheduler: str | None,
+    clock: Clock,
+    as_json: bool,
+    strict: bool,
 ) -> int:
+    """`clock` only tells of an interrupt: each case has a time limit of its own."""
     from ucdive.runs.batch import solve_many
 
-    code = 0
-    with closing(solve_many(cases, output, options, options.jobs, scheduler)) as summaries:
-        for s in summaries:
-            code = max(code, 2 if s.status == "error" else 1 if s.objective is None else 0)
+    failed = unsolved = penalised = False
+    clock.watched = True
+    ended = solve_many(cases, output, options, options.jobs, scheduler, lambda: clock.interrupted)
+    with closing(ended):
+        for s in ended:
+            slack = {name: getattr(s, name) for name in SlackEnergy._fields}
+            failed |= s.status == "error"
+            unsolved |= s.objective is None
+            penalised |= any(slack.values())
             parts = [s.status]
             if s.objective is not None:
                 parts += [f"cost {s.objective:,.2f}", f"gap {_percent(s.gap)}"]
-            penalties = {
-                "curtailment": s.curtailment_mwh,
-                "overflow": s.overflow_mwh,
-                "reserve shortfall": s.shortfall_mwh,
-            }
-            parts += [f"{name} {mwh:,.2f} MWh" for name, mwh in penalties.items() if mwh > 1e-3]
+            parts += [f"{_PENALTIES[name]} {mwh:,.2f} MWh" for name, mwh in slack.items() if mwh]
             parts += [s.message] if s.message else []
-            click.echo(f"{s.case}: {', '.join(parts)}", err=as_json or s.status == "error")
+            _say(f"{s.case}: {', '.join(parts)}", err=as_json or s.status == "error")
             if as_json:
-                click.echo(json.dumps(asdict(s)))
-    return code
+                _say(json.dumps(asdict(s)))
+    return _exit_code(failed, unsolved, strict and penalised)
+
+
+def _exit_code(failed: bool, unsolved: bool, penalised: bool) -> int:
+    return 2 if failed else 1 if unsolved else 3 if penalised else 0
+
+
+def _say(text: str, err: bool = False) -> None:
+    with suppress(OSError):  # a closed pipe or terminal does not undo the solve
+        click.echo(text, err=err)
 
 
 def _summary(result: Result, clock: Clock) -> list[str]:

@@ -18,6 +18,9 @@ def command(name: str, output: str) -> None:
     small       a 24-bus case that solves at once
     load        five weeks of invented hourly load, for `ucdive generate`
     """
+    from ucdive.files import guard_outputs
     from ucdive.formats.copy import copy_as
 
-    copy_as(Path(__file__).parents[1] / "examples" / _FILES[name], output)
+    example = Path(__file__).parents[1] / "examples" / _FILES[name]
+    guard_outputs([output], [example])
+    copy_as(example, output)

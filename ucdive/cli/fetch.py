@@ -14,13 +14,13 @@ def command(name: str, output: str | None, timeout: float, refresh: bool) -> Non
     NAME is like matpower/case1354pegase/2017-02-01. UCDIVE_CACHE sets the cache folder and
     UCDIVE_INSTANCES_URL the server.
     """
-    from ucdive.files import require_writable
+    from ucdive.files import guard_outputs
     from ucdive.formats.copy import copy_as
     from ucdive.formats.fetch import fetch
 
-    if output is not None:
-        require_writable(output)
+    guard_outputs([output], [])
     path = fetch(name, timeout, refresh)
     if output is not None:
+        guard_outputs([output], [path])
         copy_as(path, output)
     click.echo(output or path)

@@ -1,14 +1,11 @@
 """`ucdive report`: one offline HTML page about a solution."""
 
 import logging
-from pathlib import Path
 
 import click
 
-from ucdive.cli._options import after_options, security_options
-from ucdive.cli._solved import read_solved_case
-from ucdive.errors import InputError
-from ucdive.files import require_writable
+from ucdive.cli._options import after_options, outages_option, security_options
+from ucdive.files import guard_outputs
 
 log = logging.getLogger(__name__)
 
@@ -18,6 +15,7 @@ log = logging.getLogger(__name__)
 @click.argument("solution")
 @click.option("-o", "--output", metavar="FILE", required=True, help="The HTML file to write.")
 @security_options
+@outages_option
 @after_options
 def command(
     case_path: str,
@@ -26,6 +24,7 @@ def command(
     contingencies: bool,
     ptdf_cutoff: float,
     lodf_cutoff: float,
+    outages: str | list[str] | None,
     after: str | None,
     after_hour: float | None,
 ) -> None:
@@ -35,11 +34,11 @@ def command(
     """
     from ucdive.case.records import Security
     from ucdive.solution.report.page import write_report
+    from ucdive.source import Source
 
-    require_writable(output)
-    if Path(output).resolve() in {Path(p).resolve() for p in (case_path, solution, after) if p}:
-        raise InputError(f"{output}: cannot write: it is one of the input files")
-    case = read_solved_case(case_path, after, after_hour)
+    source = Source(case_path, after=after, after_hour=after_hour, outages=outages)
+    guard_outputs([output], [*source.files, solution])
+    case = source.read()
     if not write_report(case, solution, Security(contingencies, ptdf_cutoff, lodf_cutoff), output):
         log.warning("the solution is invalid; the report says why")
     log.info("Wrote %s", output)

@@ -2,40 +2,23 @@
 
 import click
 
-from ucdive.cli._options import FRACTION, after_options, security_options
+from ucdive.cli._options import (
+    after_options,
+    outages_option,
+    security_options,
+    solver_options,
+    strict_option,
+)
 
 
 @click.command("solve")
 @click.argument("cases", metavar="CASE...", nargs=-1, required=True)
 @click.option("-o", "--output", metavar="FILE", help="Solution file; a folder for several cases.")
-@click.option(
-    "--model",
-    default="auto",
-    metavar="pi-gcn|mb-gcn|lp|none|FILE",
-    help="What predicts the commitments. lp needs no learning; none is the plain solver.  "
-    "[default: pi-gcn, but lp on larger grids than it was trained on]",
-)
-@click.option(
-    "--solver",
-    type=click.Choice(["auto", "scip", "highs"]),
-    default="auto",
-    show_default=True,
-    help="The engine of every MIP. auto takes each where it is faster.",
-)
-@click.option(
-    "--gap", type=FRACTION, default=0.001, show_default=True, help="Stop at this proven gap."
-)
-@click.option(
-    "--time-limit",
-    type=float,
-    default=600,
-    show_default=True,
-    metavar="SECONDS",
-    help="For the whole command, or for each of several cases.",
-)
-@click.option("--jobs", type=click.IntRange(min=1), help="Cores to use.  [default: all]")
+@solver_options
 @security_options
+@outages_option
 @after_options
+@click.option("--start", metavar="SOLUTION", help="Begin the search at a similar case's solution.")
 @click.option(
     "--backend",
     type=click.Choice(["python", "julia"]),
@@ -43,30 +26,10 @@ from ucdive.cli._options import FRACTION, after_options, security_options
     show_default=True,
     help="julia solves the model that UnitCommitment.jl builds.",
 )
-@click.option(
-    "--formulation",
-    type=click.Choice(["tight", "state-transition"]),
-    default="tight",
-    show_default=True,
-    help="state-transition is the paper's model: the same optimum, found more slowly.",
-)
-@click.option(
-    "--search",
-    type=click.Choice(["prove", "paper"]),
-    default="prove",
-    show_default=True,
-    help="paper is Algorithm 1 as published: no release and no bound.",
-)
-@click.option(
-    "--branching",
-    default="relpscost",
-    show_default=True,
-    metavar="relpscost|neural|FILE",
-    help="SCIP's branching rule. A learned one puts every MIP in SCIP.",
-)
 @click.option("--scheduler", metavar="ADDRESS", help="Solve the cases on a Dask cluster.")
 @click.option("--csv", "tables", metavar="DIR", help="Also write the schedule and prices as CSV.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each case.")
+@strict_option
 def command(
     cases: tuple[str, ...],
     output: str | None,
@@ -78,8 +41,10 @@ def command(
     contingencies: bool,
     ptdf_cutoff: float,
     lodf_cutoff: float,
+    outages: str | list[str] | None,
     after: str | None,
     after_hour: float | None,
+    start: str | None,
     backend: str,
     formulation: str,
     search: str,
@@ -87,40 +52,43 @@ def command(
     scheduler: str | None,
     tables: str | None,
     as_json: bool,
+    strict: bool,
 ) -> None:
     """Find a checked, N-1 secure schedule with a proven gap.
 
     CASE is a case file or a bundle; several, or a folder, are solved side by side. Ctrl-C and
     the time limit keep the best schedule so far. Exits with 0 if there is a schedule, 1 if there
-    is none and 2 for bad input.
+    is none, 2 for bad input or an output that failed, and 3 as --strict says.
     """
     from ucdive.clock import Clock
+    from ucdive.process import quick_imports
 
     clock = Clock(time_limit)
+    with clock.catching_signals():
+        with quick_imports():
+            import ucdive.solver  # noqa: F401
+            from ucdive.case.records import Security
+            from ucdive.cli._solving import solve_one, solve_several
+            from ucdive.formats.folder import is_folder_of_cases
+            from ucdive.options import Options
+            from ucdive.source import Source
 
-    from ucdive.formats.folder import is_folder_of_cases
-
-    several = len(cases) > 1 or scheduler is not None or is_folder_of_cases(cases[0])
-    if several and (after or tables or backend != "python"):
-        raise click.UsageError("--after, --csv and --backend julia take a single case")
-    if scheduler and branching not in ("relpscost", "neural"):
-        raise click.UsageError("--scheduler cannot send a --branching file to its workers")
-    if after_hour is not None and after is None:
-        raise click.UsageError("--after-hour needs --after")
-
-    with clock.catching_signals(enabled=not several):
-        from ucdive.case.records import Security
-        from ucdive.cli._solving import solve_one, solve_several
-        from ucdive.options import Options
-        from ucdive.source import Source
-
+        several = len(cases) > 1 or scheduler is not None or is_folder_of_cases(cases[0])
+        if several and (after or start or outages or tables or backend != "python"):
+            raise click.UsageError(
+                "--after, --start, --outages, --csv and --backend julia take a single case"
+            )
+        if scheduler and branching not in ("relpscost", "neural"):
+            raise click.UsageError("--scheduler cannot send a --branching file to its workers")
+        if after_hour is not None and after is None:
+            raise click.UsageError("--after-hour needs --after")
         security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
         options = Options(
             model, solver, gap, time_limit, jobs, security, formulation, search, branching
         )
         if several:
-            code = solve_several(cases, output, options, scheduler, as_json)
+            code = solve_several(cases, output, options, scheduler, clock, as_json, strict)
         else:
-            source = Source(cases[0], backend, after, after_hour)
-            code = solve_one(source, output, tables, options, clock, as_json)
+            source = Source(cases[0], backend, after, after_hour, start, outages)
+            code = solve_one(source, output, tables, options, clock, as_json, strict)
     raise SystemExit(code)

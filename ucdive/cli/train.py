@@ -1,6 +1,11 @@
 """`ucdive train`"""
 
+from collections.abc import Iterator
+from pathlib import Path
+
 import click
+
+from ucdive.files import guard_outputs
 
 
 @click.command()
@@ -40,6 +45,8 @@ def command(
     """
     if model != "pi-gcn" and (start or architecture):
         raise click.UsageError("--from and --architecture apply to --model pi-gcn only")
+    parent = None if start == "pi-gcn" else start
+    guard_outputs([output], [parent, *(path for folder in folders for path in _files_in(folder))])
     if model == "pi-gcn":
         from ucdive.learn.pigcn.training import EPOCHS, train_pi_gcn
 
@@ -55,3 +62,12 @@ def command(
         from ucdive.learn.mbgcn.diving.training import train_mb_gcn
 
         (train_brancher if model == "brancher" else train_mb_gcn)(folders, output, epochs, seed)
+
+
+def _files_in(folder: str) -> Iterator[Path]:
+    """The days, and the labels and graphs that are kept for them in folders below."""
+    from ucdive.formats.folder import list_days
+
+    for day in list_days(folder):
+        yield day.path
+        yield from Path(folder).glob(f"*/{day.date}.h5")

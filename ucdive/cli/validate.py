@@ -1,13 +1,15 @@
 """`ucdive validate`: check a solution against its case."""
 
 import json
+import logging
 import math
 from dataclasses import asdict
 
 import click
 
-from ucdive.cli._options import after_options, security_options
-from ucdive.cli._solved import read_solved_case
+from ucdive.cli._options import after_options, outages_option, security_options, strict_option
+
+log = logging.getLogger(__name__)
 
 _SHOWN = 20
 
@@ -16,37 +18,49 @@ _SHOWN = 20
 @click.argument("case_path", metavar="CASE")
 @click.argument("solution")
 @security_options
+@outages_option
 @after_options
 @click.option("--json", "as_json", is_flag=True, help="Print the verdict as one JSON object.")
+@strict_option
 def command(
     case_path: str,
     solution: str,
     contingencies: bool,
     ptdf_cutoff: float,
     lodf_cutoff: float,
+    outages: str | list[str] | None,
     after: str | None,
     after_hour: float | None,
     as_json: bool,
+    strict: bool,
 ) -> None:
     """Check a solution against every rule, and recompute its cost.
 
     SOLUTION comes from ucdive or UnitCommitment.jl. Flows are checked as these flags say,
-    whatever the file was solved with. Exits with 0 if valid, 1 if invalid and 2 for bad input.
+    whatever the file was solved with. Exits with 0 if valid, 1 if invalid, 2 for bad input and 3
+    as --strict says.
     """
     from ucdive.case.records import Security
     from ucdive.check.validator import check_stored
     from ucdive.check.wording import other_settings, penalties, scope
+    from ucdive.solution.slack import SlackEnergy
     from ucdive.solution.stored import StoredSolution
+    from ucdive.source import Source
 
-    case = read_solved_case(case_path, after, after_hour)
+    case = Source(case_path, after=after, after_hour=after_hour, outages=outages).read()
     security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
     stored = StoredSolution(case, solution)
     verdict = check_stored(stored, security)
+    slack = {name: getattr(verdict, name) for name in SlackEnergy._fields}
+    for warning in verdict.warnings:
+        log.warning("%s: %s", case_path, warning)
     if as_json:
         answer = {
             "valid": verdict.valid,
             "cost": None if math.isnan(verdict.cost) else verdict.cost,
             "violations": [asdict(violation) for violation in verdict.violations],
+            **slack,
+            "warnings": verdict.warnings,
         }
         click.echo(json.dumps(answer))
     elif verdict.valid:
@@ -61,7 +75,7 @@ def command(
         if len(verdict.violations) > _SHOWN:
             click.echo("  There are more; --json lists them.")
     if verdict.valid:
-        return
+        raise SystemExit(3 if strict and any(slack.values()) else 0)
     flows = any(violation.rule.endswith("flow limit") for violation in verdict.violations)
     for hint in (flows and other_settings(stored.claims.security, security), stored.other_start()):
         if hint:

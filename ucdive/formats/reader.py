@@ -5,6 +5,7 @@ tables, so a format's module must import anything heavy only when it reads.
 """
 
 import json
+import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,8 @@ _BY_CONTENT: list[tuple[Callable[[Document], bool], Callable[[Document, str], Ca
 def read_case(source: PathLike | Mapping[str, Any]) -> Case:
     if isinstance(source, Mapping):
         return case_of(_as_json(source, "case"), "case")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a case is a path or a dict, not a {type(source).__name__}")
     for recognises, read in _BY_PATH:
         if recognises(Path(source)):
             return read(Path(source))

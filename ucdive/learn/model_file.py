@@ -70,7 +70,8 @@ def read_model(path: PathLike) -> ModelFile:
     if not Path(path).is_file():
         raise InputError(f"{path}: no such model file")
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        # Given a name, HDF5 would refuse a file that the caller has open with other flags.
+        with Path(path).open("rb") as stream, h5py.File(stream, "r") as file:
             _check_version(file, path)
             settings = json.loads(_text(file, "settings"))
             if not isinstance(settings, dict):
@@ -80,7 +81,7 @@ def read_model(path: PathLike) -> ModelFile:
         raise
     except PermissionError as error:
         raise InputError(f"{path}: cannot read: permission denied") from error
-    except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
+    except (OSError, ValueError, KeyError, TypeError, RuntimeError, OverflowError) as error:
         raise InputError(f"{path}: not a model written by `ucdive train`: {error}") from error
 
 

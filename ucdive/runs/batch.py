@@ -2,20 +2,20 @@
 
 import os
 import tempfile
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from ucdive.errors import InputError
-from ucdive.files import PathLike, make_folder, require_writable, write_bytes
-from ucdive.formats.folder import SOLUTION_SUFFIX, list_cases
+from ucdive.files import PathLike, guard_outputs, make_folder, write_bytes
+from ucdive.formats.folder import SOLUTION_SUFFIX, is_folder_of_cases, list_cases
+from ucdive.formats.reader import is_other_format
 from ucdive.options import Options
 from ucdive.runs.tasks import Task, solve_files
 from ucdive.solution.file import write_solution
 from ucdive.solution.result import Result
+from ucdive.solution.slack import slack_energy
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,8 @@ class Summary:
     curtailment_mwh: float = 0.0
     overflow_mwh: float = 0.0
     shortfall_mwh: float = 0.0
-    message: str | None = None  # the error, or why the case is infeasible
+    surplus_mwh: float = 0.0
+    message: str | None = None  # the error, or why there is no schedule
 
 
 def solve_many(
@@ -42,33 +43,48 @@ def solve_many(
     options: Options,
     jobs: int | None = None,
     scheduler: str | None = None,
+    stopping: Callable[[], bool] = lambda: False,
 ) -> Generator[Summary, None, None]:
     """Solve case files, and the cases in folders, and yield a summary as each one ends.
 
-    `jobs` is the number of cores in all, and `options.time_limit` holds for each case. Closing
-    the generator stops the local workers.
+    `jobs` is the number of cores in all, and `options.time_limit` holds for each case. Once
+    `stopping` is true, the running solves hand over what they have, and no other starts.
     """
     cases = _expanded(paths)
     targets: dict[Path, Path] = {}
     if out_dir is not None:
-        names = _solution_names(cases)
-        targets = {case: make_folder(out_dir) / name for case, name in names.items()}
-        for target in targets.values():
-            require_writable(target)
+        targets = {case: Path(out_dir, name) for case, name in _solution_names(cases).items()}
+        guard_outputs(targets.values(), [*cases, *options.files], folders=[out_dir])
+        make_folder(out_dir)
     cores = replace(options, jobs=jobs).cores
     each = 1 if scheduler else max(1, cores // len(cases))
     extract = _with_solution if targets else _without_solution
-    outcomes = solve_files(cases, replace(options, jobs=each), extract, cores, scheduler)
+    outcomes = solve_files(cases, replace(options, jobs=each), extract, cores, scheduler, stopping)
+    unsolved = dict.fromkeys(cases)
     with closing(outcomes):
         for path, outcome in outcomes:
-            if outcome.value is None:
-                yield Summary(str(path), "error", message=outcome.error)
+            if outcome.value is None and outcome.interrupted:
                 continue
-            summary, solution = outcome.value
-            if solution is not None:
-                write_bytes(targets[path], solution)
-                summary = replace(summary, solution=str(targets[path]))
-            yield summary
+            del unsolved[path]
+            failed = Summary(str(path), "error", message=outcome.error), None
+            yield _stored(*(outcome.value or failed), targets.get(path))
+    for path in unsolved:
+        summary = Summary(str(path), "no_solution", message="interrupted before it was solved")
+        yield _stored(summary, None, targets.get(path))
+
+
+def _stored(summary: Summary, solution: bytes | None, target: Path | None) -> Summary:
+    """A file that cannot be written costs only its own case."""
+    if target is None:
+        return summary
+    if solution is None:
+        stale = f"{target} is from an earlier run" if target.is_file() else None
+        return replace(summary, message="; ".join(filter(None, (summary.message, stale))) or None)
+    try:
+        write_bytes(target, solution)
+    except InputError as error:
+        return replace(summary, status="error", message=str(error))
+    return replace(summary, solution=str(target))
 
 
 def _expanded(paths: Iterable[PathLike]) -> list[Path]:
@@ -76,7 +92,9 @@ def _expanded(paths: Iterable[PathLike]) -> list[Path]:
     for path in map(Path, paths):
         if not path.exists():
             raise InputError(f"{path}: cannot read: no such file or folder")
-        found = list_cases(path) if path.is_dir() else [path]
+        found = [path]
+        if is_folder_of_cases(path):
+            found = [*list_cases(path), *filter(is_other_format, sorted(path.iterdir()))]
         if not found:
             raise InputError(f"{path}: the folder has no .json or .json.gz case")
         for case in found:
@@ -102,9 +120,6 @@ Solved = tuple[Summary, bytes | None]
 
 
 def _without_solution(task: Task[Solved], result: Result) -> Solved:
-    def energy(name: str) -> float:
-        return float(np.sum(getattr(result.schedule, name, 0.0)) * result.case.step_hours)
-
     summary = Summary(
         case=task.path,
         status=result.status,
@@ -113,9 +128,7 @@ def _without_solution(task: Task[Solved], result: Result) -> Solved:
         gap=result.gap,
         seconds=result.seconds,
         model=result.model,
-        curtailment_mwh=energy("curtail"),
-        overflow_mwh=energy("overflow"),
-        shortfall_mwh=energy("shortfall"),
+        **slack_energy(result.case, result.schedule)._asdict(),
         message=" ".join(result.reasons) or None,
     )
     return summary, None

@@ -1,7 +1,9 @@
 """Running tasks on a Dask cluster that shares no files with us."""
 
 import logging
+import math
 import time
+import uuid
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -14,31 +16,43 @@ log = logging.getLogger(__name__)
 
 _CONNECT_SECONDS = 10
 _LOOK_SECONDS = 5  # between looks at how many workers there are
+_PATIENCE_SECONDS = 60  # for the running tasks to hand over, once told to stop
 
 
 def run_on_cluster(
-    function: Callable[[Task], Answer], tasks: Iterable[Task], address: str
+    function: Callable[[Task, Callable[[], bool]], Answer],
+    tasks: Iterable[Task],
+    address: str,
+    stopping: Callable[[], bool] = lambda: False,
 ) -> Generator[tuple[Task, Answer | Lost], None, None]:
-    """Yield each task once, with its answer. The scheduler reruns those of a dead worker."""
+    """Yield each task once, with its answer. The scheduler reruns those of a dead worker.
+
+    Once `stopping` is true no task is sent. Those that were learn of it from the second argument
+    of `function`.
+    """
     with _connect(address) as client:
-        from distributed import wait
+        from distributed import Event, wait
 
         waiting = iter(tasks)
         running: dict[Any, Task] = {}
-        threads, looked = -1, -float("inf")
+        threads, looked = -1, -math.inf
+        stop, give_up = Event(f"ucdive-stop-{uuid.uuid4()}", client), math.inf
         while True:
             if client.status != "running":
                 raise InputError(f"--scheduler {address}: lost the connection to the scheduler")
             if time.monotonic() - looked > _LOOK_SECONDS:
                 threads, looked = _thread_count(client, address, threads), time.monotonic()
+            if stopping() and give_up == math.inf:
+                stop.set()
+                waiting, give_up = iter(()), time.monotonic() + (threads and _PATIENCE_SECONDS)
             # Enough to keep every thread busy and to make an adaptive cluster grow,
             # without holding a thousand cases in the scheduler's memory.
             while len(running) < 2 * threads + 8 and (task := next(waiting, None)) is not None:
-                running[client.submit(function, task, pure=False)] = task
-            if not running:
+                running[client.submit(_run, function, task, stop.name, pure=False)] = task
+            if not running or time.monotonic() >= give_up:
                 return
             with client.as_current(), suppress(TimeoutError, CancelledError):
-                wait(list(running), timeout=_LOOK_SECONDS, return_when="FIRST_COMPLETED")
+                wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
             for future in [future for future in running if future.done()]:
                 try:
                     answer = future.result(timeout=_LOOK_SECONDS)
@@ -52,6 +66,12 @@ def run_on_cluster(
                     answer = Lost(f"{type(error).__name__} on the cluster: {error}")
                 yield running.pop(future), answer
                 future.release()
+
+
+def _run(function: Callable[[Task, Callable[[], bool]], Answer], task: Task, stop: str) -> Answer:
+    from distributed import Event, get_client
+
+    return function(task, Event(stop, get_client()).is_set)
 
 
 def _connect(address: str) -> Any:

@@ -39,9 +39,9 @@ def collect(
     with closing(outcomes):
         for done, (path, outcome) in enumerate(outcomes, 1):
             day, label, count = days[path], outcome.value, f"[{done}/{len(wanted)}]"
-            if label is None:
+            if label is None or outcome.interrupted:  # a label stands for its whole time limit
                 failed.append(day.date)
-                log.warning("%s %s", count, outcome.error)
+                log.warning("%s %s", count, outcome.error or f"{path}: interrupted")
                 continue
             write_label(day, label)
             left = (time.monotonic() - start) / done * (len(wanted) - done)
@@ -66,9 +66,13 @@ def _serves(label: Label | None, options: Options) -> bool:
 
 
 def _label(task: Task[Label], result: Result) -> Label:
+    return label_of(result, task.case, task.options)
+
+
+def label_of(result: Result, case_file: bytes, options: Options) -> Label:
     if result.schedule is None or result.objective is None:
         cause = "infeasible" if result.status == "infeasible" else "no schedule in the time limit"
-        raise InputError("; ".join((f"{task.path}: {cause}", *result.reasons[:1])))
+        raise InputError("; ".join((f"{result.case.source}: {cause}", *result.reasons[:1])))
     binding, direction = np.zeros((0, 3), int), np.zeros(0, int)
     if result.prices is not None:
         limits = result.prices.binding
@@ -83,8 +87,8 @@ def _label(task: Task[Label], result: Result) -> Label:
         security=result.security,
         binding=binding,
         direction=direction,
-        digest=digest(task.case),
+        digest=digest(case_file),
         seconds=result.seconds,
-        requested_gap=task.options.gap,
-        time_limit=task.options.time_limit,
+        requested_gap=options.gap,
+        time_limit=options.time_limit,
     )

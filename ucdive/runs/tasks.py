@@ -1,5 +1,6 @@
 """Solving case files in other processes, here or on a cluster. Only bytes go either way."""
 
+import json
 import logging
 import tempfile
 import threading
@@ -10,18 +11,20 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from ucdive import __version__
-from ucdive.errors import InputError
+from ucdive.clock import Clock
+from ucdive.errors import OUT_OF_MEMORY, InputError
 from ucdive.files import read_bytes
+from ucdive.formats.reader import read_case
+from ucdive.formats.unitcommitment.writer import case_document
 from ucdive.options import Options
 from ucdive.runs.cluster import run_on_cluster
 from ucdive.runs.pool import Lost, run_locally
 from ucdive.solution.result import Result
+from ucdive.source import Source, solve_source
 
 log = logging.getLogger(__name__)
 
 Extract = TypeVar("Extract")
-
-_BUILT_IN_MODELS = ("auto", "pi-gcn", "mb-gcn", "lp", "none")
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Outcome(Generic[Extract]):
     value: Extract | None = None
     error: str | None = None  # names the file
     warnings: tuple[str, ...] = ()
+    interrupted: bool = False  # before the gap or the time limit was reached
 
 
 def solve_files(
@@ -47,29 +51,33 @@ def solve_files(
     extract: Callable[[Task[Extract], Result], Extract],
     jobs: int | None,
     scheduler: str | None,
+    stopping: Callable[[], bool] = lambda: False,
 ) -> Generator[tuple[Path, Outcome[Extract]], None, None]:
-    """Yield each path once, as its solve ends. A bad case or a crash costs only its own day."""
+    """Yield each path once, as its solve ends. A bad case or a crash costs only its own day.
+
+    Once `stopping` is true, running solves hand over what they have, and no other starts.
+    """
     model = None
-    if options.model not in _BUILT_IN_MODELS and Path(options.model).exists():
+    if options.model in options.files and Path(options.model).exists():
         model = read_bytes(options.model)
     unreadable: list[tuple[Path, Outcome[Extract]]] = []
 
     def tasks() -> Iterator[Task[Extract]]:
         for path in paths:
             try:
-                yield Task(str(path), read_bytes(path), model, options, extract, __version__)
+                yield Task(str(path), _content(path), model, options, extract, __version__)
             except InputError as error:
                 unreadable.append((path, Outcome(error=str(error))))
 
     if scheduler is None:
-        answers = run_locally(run_task, tasks(), replace(options, jobs=jobs).cores)
+        answers = run_locally(run_task, tasks(), replace(options, jobs=jobs).cores, stopping)
     else:
-        answers = run_on_cluster(run_task, tasks(), scheduler)
+        answers = run_on_cluster(run_task, tasks(), scheduler, stopping)
     warned: set[str] = set()
     with closing(answers):
         for task, answer in answers:
             if isinstance(answer, Lost):
-                answer = Outcome(error=f"{task.path}: {answer.reason}")
+                answer = Outcome(error=f"{task.path}: {answer.reason}", interrupted=stopping())
             # The days of one grid share their faults; once is enough.
             for warning in answer.warnings:
                 if (kind := warning.replace(task.path, "")) not in warned:
@@ -79,14 +87,20 @@ def solve_files(
     yield from unreadable
 
 
-def run_task(task: Task[Extract]) -> Outcome[Extract]:
-    """The worker's side."""
-    from ucdive.formats.reader import read_case
-    from ucdive.solver import solve_case
+def _content(path: Path) -> bytes:
+    """A case that is a folder travels as one JSON file."""
+    if path.is_dir():
+        return json.dumps(case_document(read_case(path))).encode()
+    return read_bytes(path)
 
+
+def run_task(task: Task[Extract], stopping: Callable[[], bool] | None = None) -> Outcome[Extract]:
+    """The worker's side. A signal, or `stopping`, ends the solve early."""
     if task.version != __version__:
         return Outcome(error=f"{task.path}: a worker has ucdive {__version__}, not {task.version}")
     value, error, options = None, None, task.options
+    clock = Clock(options.time_limit)
+    clock.watched = True  # nothing here can block, so a signal never has to raise
     copies: dict[str, str] = {}  # messages name the sender's files, not our copies
 
     @contextmanager
@@ -102,20 +116,43 @@ def run_task(task: Task[Extract]) -> Outcome[Extract]:
             message = message.replace(path, name)
         return message
 
-    with _warnings() as warnings, ExitStack() as stack:
+    with clock.catching_signals(), _warnings() as warnings, ExitStack() as stack:
         try:
+            if stopping:
+                stack.enter_context(_following(stopping, clock))
+            if clock.interrupted:
+                return Outcome(error=f"{task.path}: interrupted", interrupted=True)
             with copy(task.path, task.case) as path:
                 case = replace(read_case(path), source=task.path)
             if task.model is not None:
                 model = stack.enter_context(copy(options.model, task.model))
                 options = replace(options, model=model)
-            result = solve_case(case, options)
+            result = solve_source(Source(case), options, clock)
             value = task.extract(task, replace(result, model=as_sent(result.model)))
         except InputError as fault:
             error = as_sent(str(fault))
+        except MemoryError:
+            error = f"{task.path}: {OUT_OF_MEMORY}"
         except Exception as fault:  # one day's crash must not end a night's run
             error = f"{task.path}: the solve failed: {type(fault).__name__}: {fault}"
-    return Outcome(value, error, tuple(map(as_sent, warnings)))
+    return Outcome(value, error, tuple(map(as_sent, warnings)), clock.interrupted)
+
+
+@contextmanager
+def _following(stopping: Callable[[], bool], clock: Clock) -> Iterator[None]:
+    """Stop the clock when told to, in a thread that no signal reaches."""
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(1):
+            clock.interrupted |= stopping()
+
+    clock.interrupted = stopping()
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
 
 
 class _Keeper(logging.Handler):
