@@ -68,7 +68,7 @@ def any_solution(case):
 
 def assert_names_are_text(page):
     assert not {"script", "img", "b"}.intersection(page.tags)
-    assert page.tags.count("svg") == 5
+    assert page.tags.count("svg") == 6
     assert {NAMES["g1"], NAMES["g2"], NAMES["ac"], NAMES["ab"], "Reserve $a$"} <= set(page.texts)
 
 

@@ -55,9 +55,12 @@ def chart_style() -> Iterator[None]:
 def new_axes(height: float, unit: str | None = None) -> Axes:
     """With a `unit`, the vertical axis holds amounts."""
     axes = Figure(figsize=(10, height), layout="constrained").subplots()
-    if unit:
-        axes.set_ylabel(unit)
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda v, _: f"{round(v, 6) + 0.0:,.12g}"))
+    return amount_axis(axes, unit) if unit else axes
+
+
+def amount_axis(axes: Axes, unit: str) -> Axes:
+    axes.set_ylabel(unit)
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda v, _: f"{round(v, 6) + 0.0:,.12g}"))
     return axes
 
 

@@ -1,4 +1,4 @@
-"""The report's charts. Each returns inline SVG and must be drawn within `chart_style`."""
+"""The report's charts. They must be drawn within `chart_style`; text that they return is SVG."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -28,10 +28,11 @@ from ucdive.solution.report.canvas import (
     to_svg,
 )
 from ucdive.solution.report.loading import LineLoading
+from ucdive.solution.report.supply import other_demand, supply
 from ucdive.solution.schedule import Prices, Schedule
 
-_UNIT_COLOURS = (BLUE, SKY, "#46c0c6", "#6c7fd1", "#a9b8cc", "#8c7a5b")
 _MARKET_COLOURS = (ORANGE, GREEN, PURPLE, RED, GREY)
+_SERIES_COLOURS = (BLUE, *_MARKET_COLOURS)
 
 
 def dispatch(case: Case, schedule: Schedule) -> str:
@@ -42,38 +43,18 @@ def dispatch(case: Case, schedule: Schedule) -> str:
 
 def draw_dispatch(axes: Axes, case: Case, schedule: Schedule) -> None:
     top = np.zeros(case.periods)
-    for name, colour, mw in _supply(case, schedule):
-        if mw.max() > 1e-3:
-            _steps(axes, top + mw, baseline=top, fill=True, color=colour, label=name)
-            top = top + mw
+    for name, colour, mw in supply(case, schedule):
+        _steps(axes, top + mw, baseline=top, fill=True, color=colour, label=_legend(name))
+        top = top + mw
     load = case.buses.load.sum(axis=0)
     _steps(axes, load, color=INK, linewidth=1.8, label="Load")
-    extra = schedule.served.sum(axis=0) + schedule.charge.sum(axis=0)
-    if extra.max() > 1e-3:
-        _steps(axes, load + extra, color=INK, linestyle=":", label="With flexible demand")
+    extra = other_demand(case, schedule)
+    if np.abs(extra).max() > 1e-3:
+        _steps(axes, load + extra, color=INK, linestyle=":", label="With other demand")
     capacity = (case.units.max_power * schedule.on).sum(axis=0)
     _steps(axes, capacity, color=GREY, linestyle="--", label="Thermal capacity on")
     period_axis(axes, case.periods, case.step_minutes)
     add_legend(axes)
-
-
-def _supply(case: Case, schedule: Schedule) -> list[tuple[str, str, Floats]]:
-    power = schedule.power
-    if len(case.units) <= len(_UNIT_COLOURS):
-        names = (f"Unit {label(name, 16)}" for name in case.units.names)
-        thermal = list(zip(names, _UNIT_COLOURS, power, strict=False))
-    else:
-        steady = schedule.on.all(axis=1)
-        thermal = [
-            ("Thermal, always on", BLUE, power[steady].sum(axis=0)),
-            ("Thermal, cycling", SKY, power[~steady].sum(axis=0)),
-        ]
-    return [
-        *thermal,
-        ("Profiled", GREEN, schedule.profiled.sum(axis=0)),
-        ("Storage", PURPLE, schedule.discharge.sum(axis=0)),
-        ("Curtailed load", RED, schedule.curtail.sum(axis=0)),
-    ]
 
 
 def commitment(case: Case, schedule: Schedule, units: Ints) -> str:
@@ -103,6 +84,11 @@ def commitment(case: Case, schedule: Schedule, units: Ints) -> str:
 
 def prices(case: Case, prices: Prices) -> str:
     axes = new_axes(2.9, "$/MWh")
+    draw_prices(axes, case, prices)
+    return to_svg(axes, "Bus and reserve prices in each period")
+
+
+def draw_prices(axes: Axes, case: Case, prices: Prices) -> None:
     low, tail, head, high = np.percentile(prices.lmp, [0, 5, 95, 100], axis=0)
     if (high - low).max() > 1e-3:
         _steps(axes, high, baseline=low, fill=True, color="#dbe9f5", label="All buses")
@@ -129,7 +115,19 @@ def prices(case: Case, prices: Prices) -> str:
     axes.autoscale(axis="y")
     period_axis(axes, case.periods, case.step_minutes)
     add_legend(axes)
-    return to_svg(axes, "Bus and reserve prices in each period")
+
+
+def series(
+    case: Case, names: Sequence[str], values: Floats, order: Ints, unit: str, description: str
+) -> str:
+    """One line for each of the first few rows in `order`."""
+    axes = new_axes(2.3, unit)
+    for row, colour in zip(order, _SERIES_COLOURS, strict=False):
+        _steps(axes, values[row], color=colour, linewidth=1.5, label=_legend(names[row]))
+    axes.update_datalim([(1, 0)])
+    period_axis(axes, case.periods, case.step_minutes)
+    add_legend(axes)
+    return to_svg(axes, description)
 
 
 def line_loading(lines: Sequence[LineLoading]) -> str:
@@ -174,6 +172,11 @@ def progress(history: Sequence[Milestone], seconds: float) -> str:
     axes.set_xlabel("Seconds")
     add_legend(axes)
     return to_svg(axes, "Best cost and lower bound during the solve")
+
+
+def _legend(name: str) -> str:
+    """Matplotlib leaves a label out if it is empty or starts with an underscore."""
+    return label(name) if name[:1] not in "_" else f" {label(name)}"
 
 
 def _steps(axes: Axes, values: Floats, baseline: Floats | None = None, **look: Any) -> None:

@@ -24,6 +24,7 @@ class Peak(NamedTuple):
 
 
 class LineLoading(NamedTuple):
+    line: int
     name: str
     base: Peak | None  # None without a normal limit
     outage: Peak | None  # None without an emergency limit or an outage
@@ -60,6 +61,7 @@ def most_loaded(
     after, cause = grid.worst_outages(flow, floor)
     listed = [
         LineLoading(
+            line,
             lines.names[line],
             _peak(size[line], normal[line], [None] * case.periods),
             _peak(

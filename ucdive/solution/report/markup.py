@@ -1,10 +1,12 @@
 """Pieces of HTML. Every function escapes the text that it is given."""
 
+import math
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
 
 Cell = str | int | float
+ROWS = 10  # of a table that could be long
 
 # Nothing loads and nothing runs, whatever a name may hold.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -51,8 +53,15 @@ def table(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> str:
     looks = ["" if isinstance(cell, str) else "number" for cell in rows[0]]
 
     def line(name: str, cells: Sequence[Cell]) -> str:
-        texts = (f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
+        texts = map(_spell, cells)
         return f"<tr>{''.join(tag(name, *pair) for pair in zip(texts, looks, strict=True))}</tr>"
 
     body = "\n".join(line("td", row) for row in rows)
     return f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+
+
+def _spell(cell: Cell) -> str:
+    """No limit, and no price, show as a dash."""
+    if not isinstance(cell, float):
+        return str(cell)
+    return f"{round(cell, 2) + 0.0:,.2f}" if math.isfinite(cell) else "\N{EN DASH}"
