@@ -1,11 +1,8 @@
 """`ucdive import`"""
 
 import logging
-from pathlib import Path
 
 import click
-
-from ucdive.errors import InputError
 
 log = logging.getLogger(__name__)
 
@@ -26,14 +23,12 @@ def command(grid: str, output: str, costs: str, seed: int) -> None:
 
     What MATPOWER lacks, such as minimum up times and a load profile, is invented from the seed.
     """
-    from ucdive.files import require_writable
+    from ucdive.files import guard_outputs
     from ucdive.formats.matpower.convert import to_case
     from ucdive.formats.matpower.reader import read_grid
     from ucdive.formats.unitcommitment.writer import write_case
 
-    require_writable(output)
-    if Path(output).resolve() == Path(grid).resolve():
-        raise InputError(f"{output}: the output would replace the MATPOWER file")
+    guard_outputs([output], [grid])
     case = to_case(read_grid(grid), seed, costs)
     write_case(case, output)
     log.info(

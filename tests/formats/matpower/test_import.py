@@ -74,12 +74,12 @@ def test_dead_elements_go_and_the_rest_keep_their_numbers(convert):
     assert case.units.initial_power.sum() == pytest.approx(case.buses.load[:, 0].sum())
 
 
-def test_branches(convert, caplog):
+def test_branches(convert):
     lines = convert().lines
     np.testing.assert_allclose(lines.susceptance, [10, -2, 4, 10])
     assert lines.normal_limit[:, 0].tolist() == [100, np.inf, 50, np.inf]
     assert lines.emergency_limit[:, 0].tolist() == [130, np.inf, 55, np.inf]
-    assert 'line "l3": the phase shift' in caplog.text
+    np.testing.assert_allclose(lines.phase_shift, np.radians([0, 0, 3, 0]))
 
 
 def test_polynomial_and_piecewise_costs(convert):
@@ -115,6 +115,38 @@ def test_code_that_rescales_the_tables_is_followed(convert):
     assert case.units.max_power[0, 0] == 150
 
 
+@pytest.mark.parametrize(
+    ("code", "loads"),
+    [
+        ("n = size(mpc.bus, 1); mpc.bus(:, PD) = 3 * ones(n, 1);", [3, 13, 3, 3]),
+        ("mpc.bus(2:end, PD) = [1 -2 3 - 1 (4)]';", [0, 11, -2, 4]),
+        ("mpc.bus = [mpc.bus; 6 1 7 zeros(1, 7)];", [0, 100, -5, 20, 7]),
+        ("mpc.bus(end + 1, [BUS_I BUS_TYPE PD]) = [6, PQ, 2^-1];", [0, 100, -5, 20, 0.5]),
+        ("k = find(mpc.bus(:, PD) < 0 | mpc.bus(:, 1) == 5); mpc.bus(k, PD) = 0;", [0, 100, 0, 0]),
+        ("mpc.bus(mpc.bus(:, GS) ~= 0, GS) = -2^2;", [0, 86, -5, 20]),
+        ("mpc.bus(:, PD) = max(mpc.bus(:, PD), 10);", [10, 100, 10, 20]),
+        ("p = [7 8 9]; mpc.bus(1, PD) = p(end) + sum(p(1:2));", [24, 100, -5, 20]),
+        (
+            "for k = 1:3\n if k == 1\n p = 4; elseif k == 2, p = 5; else\n p = 6; end\n"
+            " mpc.bus(k, PD) = p;\nend",
+            [4, 15, 6, 20],
+        ),
+        ("v = fancy(3); mpc.bus(pick(v), [VMAX VMIN]) = v; disp('done')", [0, 100, -5, 20]),
+        ("for k = 1:f(2)\nif g(k), n = k; else, error('no'); end\nend", [0, 100, -5, 20]),
+        ("if nargin < 1, p = 8; end; mpc.bus(1, PD) = p;", [8, 100, -5, 20]),
+        ("end\nfunction helper\nmpc.bus(1, PD) = 9;", [0, 100, -5, 20]),
+    ],
+)
+def test_edits_are_worked_out(convert, code, loads):
+    assert convert(GRID + code).buses.load.max(axis=1).tolist() == loads
+
+
+def test_dropped_fields_are_named(convert, caplog):
+    case = convert(GRID + "mpc.A = sparse(1, 9); mpc.softlims.RATE_A.hl_mod = 'remove';")
+    for text in (caplog.text, case.notes[0]):
+        assert "limits and costs in them: mpc.A, mpc.softlims.RATE_A.hl_mod" in text
+
+
 def test_files_as_windows_saves_them(convert):
     text = GRID.replace("\n", "\r\n").replace("mpc", "grid")
     for encoding in ("utf-16", "utf-8-sig", "cp1252"):
@@ -135,10 +167,24 @@ def test_absent_costs_are_seeded(convert, caplog):
     [
         ('{"Buses": {}}', "not a MATPOWER case"),
         (GRID + "mpc = scale_load(2, mpc);", "line 40: cannot follow the code 'mpc = scale_load"),
-        (GRID + "for k = 1:3\nend", "line 40: cannot follow"),
+        (GRID + "while 1\nmpc.bus(1, PD) = 1;\nend", "line 40: cannot follow the code 'while"),
+        (GRID + "p = 1;\nif rand > 0, p = 2; end\nmpc.bus(1, PD) = p;", "line 42"),
+        (GRID + "if rand > 0, return; end", "line 40: cannot follow"),
         (GRID + "mpc.bus(9, PD) = 1;", "cannot follow"),
-        (GRID + "mpc.gen(2, :) = [];", "cannot follow"),
-        (GRID + "x = __import__('os').getcwd()", "cannot follow"),
+        (GRID + "mpc.gen(2, :) = [];", "6 rows for 5 generators"),
+        (GRID + "mpc.branch = [mpc.branch; 1 2 0];", "line 40: cannot follow"),
+        (GRID + "mpc.bus(:, [PD VM]) = rand(5, 2);", "line 40: cannot follow"),
+        (GRID + "mpc.bus(:, VM) = rand(5, 1);\nmpc.bus(:, PD) = mpc.bus(:, VM);", "line 41"),
+        (GRID + "for k = 1:1e6\nmpc.bus(1, PD) = k;\nend", "line 40: cannot follow"),
+        (GRID + "mpc.bus = ones(1e9, 1e9);", "line 40: cannot follow"),
+        (GRID + "mpc.reserves = load('zones');", "line 40: cannot follow"),
+        (GRID + "mpc.reserves.req = 5;", "zones is 0 by 1, but there are 1 requirements"),
+        (GRID + "mpc.if.map = [1 -7];", "mpc.if.map, row 1: branch 7 is not in mpc.branch"),
+        (GRID + "mpc.if.lims = [1 5 -5];", "mpc.if.lims, row 1: the lower limit"),
+        (GRID + "mpc.dcline = [1 2 1 0 0 0 0 1 1 9 8];", "mpc.dcline, row 1: PMIN exceeds PMAX"),
+        (GRID + "mpc.branch(2, [12 13]) = [9 -9];", "mpc.branch, row 2: ANGMIN exceeds ANGMAX"),
+        (GRID.replace("1  0    0  3", "1  0    0  4"), "4 points need 8 numbers, but only 6"),
+        (GRID + "x = __import__('os').getcwd()\nmpc.bus(1, PD) = x", "line 41: cannot follow"),
         (GRID[: GRID.index("2  30")], "line 24: a bracket is not closed"),
         (GRID.replace("2  5   0", "2  6   0"), "mpc.branch, row 6: bus 6 is not in mpc.bus"),
         (GRID.replace("4   4   70", "2   4   70"), "bus 2 twice"),

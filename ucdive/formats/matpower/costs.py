@@ -6,7 +6,7 @@ import numpy as np
 
 from ucdive.arrays import Floats
 from ucdive.errors import InputError
-from ucdive.formats.matpower.reader import COLUMN
+from ucdive.formats.matpower.tables import COLUMN
 
 _POINTS = 5  # on a curve that is not straight
 _NO_LOAD = 1.1  # a seeded unit's average cost at minimum power, over its marginal cost there
@@ -16,6 +16,15 @@ class Curve(NamedTuple):
     mw: Floats
     cost: Floats
 
+    @property
+    def slopes(self) -> Floats:
+        return np.diff(self.cost) / np.diff(self.mw)
+
+    def chord(self) -> "Curve":
+        """The straight line between the ends."""
+        ends = sorted({0, len(self.mw) - 1})
+        return Curve(self.mw[ends], self.cost[ends])
+
 
 def file_curve(row: Floats, low: float, high: float, where: str) -> Curve:
     """A gencost row between `low` and `high`. Piecewise costs extend beyond their end points."""
@@ -23,8 +32,14 @@ def file_curve(row: Floats, low: float, high: float, where: str) -> Curve:
     if model not in (1, 2):
         raise InputError(f"{where}: MODEL is {model:g}, not 1 (piecewise) or 2 (polynomial)")
     needed = count * (2 if model == 1 else 1)
-    if not (count >= 0 and count.is_integer() and needed <= len(data)):
-        raise InputError(f"{where}: NCOST is {count:g}, but {len(data)} numbers follow it")
+    if not (count >= 0 and count.is_integer()):
+        raise InputError(f"{where}: NCOST is {count:g}, which is not a count")
+    if needed > len(data):
+        items = "points" if model == 1 else "coefficients"
+        raise InputError(
+            f"{where}: NCOST is {count:g}, and {count:g} {items} need {needed:g} numbers, "
+            f"but only {len(data)} follow it"
+        )
     data = data[: int(needed)]
     if not np.isfinite(data).all():
         raise InputError(f"{where}: a cost is not a finite number")

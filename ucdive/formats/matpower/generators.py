@@ -1,25 +1,36 @@
 """Units from MATPOWER's generators."""
 
 import logging
+from typing import NamedTuple
 
 import numpy as np
 
-from ucdive.arrays import Bools
+from ucdive.arrays import Bools, Floats
 from ucdive.errors import InputError
 from ucdive.formats.matpower.costs import Curve, file_curve, seeded_curve
 from ucdive.formats.matpower.fleet import draw_fleet
-from ucdive.formats.matpower.tables import COLUMN, MatpowerCase, Section, columns
+from ucdive.formats.matpower.reserves import reserves
+from ucdive.formats.matpower.tables import COLUMN, MatpowerCase, Section
 
 log = logging.getLogger(__name__)
 
+_LEAST_MW = 1e-5  # a PMAX this near to 0 is 0
+
+
+class Generators(NamedTuple):
+    units: Section
+    flexible: Section  # the dispatchable loads, which MATPOWER writes as negative generators
+    reserves: Section
+    capacity: float  # MW
+
 
 def generators(
-    grid: MatpowerCase, names: list[str], live: Bools, seed: int, costs: str, trough: float
-) -> tuple[Section, Section]:
-    """Thermal units, and the price-sensitive loads that MATPOWER writes as negative ones."""
+    grid: MatpowerCase, names: list[str], live: Bools, seed: int, costs: str, load: Floats
+) -> Generators:
+    """`load` is (B, T)."""
     grid.require_numbers("gen", "PMIN PMAX", infinite=True)
     bus = grid.bus_rows("gen", COLUMN["GEN_BUS"])
-    status, output, low, high = columns(grid.gen, "GEN_STATUS PG PMIN PMAX")
+    status, output, low, high = grid.columns("gen", "GEN_STATUS PG PMIN PMAX")
     kept = (status > 0) & live[bus]
     grid.warn("g", kept & np.isinf(high), "an infinite PMAX is taken as the output PG")
     high = np.where(np.isinf(high), np.maximum(output, 0), high)
@@ -35,15 +46,19 @@ def generators(
     seeded = _seeds_costs(grid, thermal, costs)
     fleet = draw_fleet(high * thermal, seed)
     # An invented minimum must not shut a large unit out of a small system.
-    invented = np.minimum(fleet.minimum * high, max(trough, 0) / 4).round(3)
+    invented = np.minimum(fleet.minimum * high, max(load.round(6).sum(axis=0).min(), 0) / 4).round(
+        3
+    )
     minimum = np.where(low > 0, low, invented if seeded else 0)
-    per_minute, per_10, per_30 = columns(grid.gen, "RAMP_AGC RAMP_10 RAMP_30")
+    per_minute, per_10, per_30 = grid.columns("gen", "RAMP_AGC RAMP_10 RAMP_30")
     ramp = np.max([60 * per_minute, 6 * per_10, 2 * per_30], axis=0)
     ramp = np.where(ramp > 0, ramp, fleet.ramp * high).round(6)
-    given_start = np.zeros(len(bus))
+    given_start, stop = np.zeros((2, len(bus)))
     if not seeded:
-        given_start, stop = columns(grid.gencost[: len(bus)], "STARTUP SHUTDOWN")
-        grid.warn("g", thermal & (stop != 0), "the shutdown cost is left out")
+        given_start, stop = grid.columns("gencost", "STARTUP SHUTDOWN")[:, : len(bus)]
+        grid.warn("g", thermal & (stop < 0), "a negative shutdown cost is taken as 0")
+    products, reserve_offers = reserves(grid, np.maximum(load, 0).sum(axis=0), thermal)
+    fuels = _fuels(grid)
 
     def curve(k: int, start: float, end: float) -> Curve:
         if seeded:
@@ -68,20 +83,60 @@ def generators(
                 f"{event} limit (MW)": float(max(ramp[k], mw[0]))
                 for event in ("Startup", "Shutdown")
             },
-            "Reserve eligibility": ["r1"],
+            **({"Shutdown cost ($)": float(stop[k])} if stop[k] > 0 else {}),
+            **({"Fuel": fuels[k]} if fuels[k] else {}),
+            **reserve_offers[k],
             "Initial status (h)": -hours,  # until the initial state is chosen
             "Initial power (MW)": 0.0,
         }
     flexible: Section = {}
+    averaged = np.zeros(len(bus), bool)
     for k in np.flatnonzero(consuming).tolist():
-        mw, cost = curve(k, low[k], 0.0)
-        flexible[f"g{k + 1}"] = {
-            "Bus": names[bus[k]],
-            "Demand (MW)": float(-low[k]),
-            "Revenue ($/MW)": float((cost[-1] - cost[0]) / -low[k]),
-        }
+        name, place = f"g{k + 1}", names[bus[k]]
+        if high[k] < -_LEAST_MW:
+            units[f"{name}-fixed"] = _fixed_load(place, curve(k, high[k], 0.0))
+        bid = curve(k, low[k], high[k])
+        averaged[k] = (np.diff(bid.slopes) < -1e-9).any()
+        flexible |= _bids(name, place, bid.chord() if seeded or averaged[k] else bid)
     grid.note("g", consuming, "made a price-sensitive load, since PMAX is not above 0")
-    return units, flexible
+    grid.warn("g", averaged, "the load's cost curve is not convex, so it bids its mean price")
+    return Generators(units, flexible, products, float(high[thermal].sum()))
+
+
+def _bids(name: str, bus: str, curve: Curve) -> Section:
+    """A price-sensitive load for each step of the curve, the highest bid first."""
+    steps = [*zip(np.diff(curve.mw).tolist(), curve.slopes.tolist(), strict=True)][::-1]
+    return {
+        f"{name}-{k}" if len(steps) > 1 else name: {
+            "Bus": bus,
+            "Demand (MW)": width,
+            "Revenue ($/MW)": price,
+        }
+        for k, (width, price) in enumerate(steps, 1)
+    }
+
+
+def _fixed_load(bus: str, curve: Curve) -> dict[str, object]:
+    """What a dispatchable load with a negative PMAX must take, as a profiled unit."""
+    return {
+        "Bus": bus,
+        "Type": "Profiled",
+        "Minimum power (MW)": float(curve.mw[0]),
+        "Maximum power (MW)": float(curve.mw[0]),
+        "Cost ($/MW)": float(curve.chord().slopes[0]),
+    }
+
+
+def _fuels(grid: MatpowerCase) -> list[str]:
+    given, count = grid.genfuel, len(grid.gen)
+    if len(given) == count:
+        return ["" if fuel == "unknown" else fuel for fuel in given]
+    if given:
+        log.warning(
+            "%s: mpc.genfuel is left out: it has %d entries for %d generators",
+            *(grid.source, len(given), count),
+        )
+    return [""] * count
 
 
 def _seeds_costs(grid: MatpowerCase, thermal: Bools, costs: str) -> bool:

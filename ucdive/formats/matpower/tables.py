@@ -21,8 +21,16 @@ COLUMN_NAMES = {
     "QC2MAX RAMP_AGC RAMP_10 RAMP_30 RAMP_Q APF",
     "branch": "F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS ANGMIN ANGMAX",
     "gencost": "MODEL STARTUP SHUTDOWN NCOST COST",
+    "dcline": "F_BUS T_BUS BR_STATUS PF PT QF QT VF VT PMIN PMAX QMINF QMAXF QMINT QMAXT "
+    "LOSS0 LOSS1",
 }
-COLUMN = {name: k for names in COLUMN_NAMES.values() for k, name in enumerate(names.split())}
+_COLUMNS = {
+    table: {name: k for k, name in enumerate(names.split())}
+    for table, names in COLUMN_NAMES.items()
+}
+# As in MATPOWER, the DC lines' columns are kept apart, since some of their names are taken.
+COLUMN = _COLUMNS["bus"] | _COLUMNS["gen"] | _COLUMNS["branch"] | _COLUMNS["gencost"]
+DC_COLUMN = _COLUMNS["dcline"]
 _KINDS = {"b": "bus", "g": "generator", "l": "line", "dc": "DC line"}
 
 
@@ -31,14 +39,27 @@ class MatpowerCase:
     """The file's tables, padded with zeros to their usual widths. Absent ones have no rows."""
 
     source: str
+    base_mva: float
     bus: Floats
     gen: Floats
     branch: Floats
     gencost: Floats
     dcline: Floats
+    dclinecost: Floats
+    if_map: Floats
+    if_lims: Floats
+    reserves_zones: Floats
+    reserves_req: Floats
+    reserves_cost: Floats
+    reserves_qty: Floats
+    genfuel: tuple[str, ...]
+    unread: tuple[str, ...]  # the file's other fields, such as "mpc.areas"
+
+    def columns(self, table: str, names: str) -> Floats:
+        return getattr(self, table)[:, [_COLUMNS[table][name] for name in names.split()]].T
 
     def require_numbers(self, table: str, names: str, infinite: bool = False) -> None:
-        for name, values in zip(names.split(), columns(getattr(self, table), names), strict=True):
+        for name, values in zip(names.split(), self.columns(table, names), strict=True):
             bad = np.isnan(values) if infinite else ~np.isfinite(values)
             if bad.any():
                 raise self.fault(table, bad, f"{name} is {values[bad][0]}")
@@ -64,7 +85,3 @@ class MatpowerCase:
 
     def warn(self, prefix: str, hit: Bools, what: str) -> None:
         self.note(prefix, hit, what, logging.WARNING)
-
-
-def columns(table: Floats, names: str) -> Floats:
-    return table[:, [COLUMN[name] for name in names.split()]].T
