@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats
+from ucdive.arrays import Bools, Floats, any_along
 from ucdive.case.records import Case, Units
 from ucdive.check.findings import TOLERANCE, Findings
 from ucdive.check.verdict import Violation
@@ -47,7 +47,7 @@ def check_flexiramp(case: Case, schedule: Schedule, found: list[Violation]) -> N
         return
     unit = Findings(found, "unit", case.units.names)
     product = Findings(found, "flexiramp product", products.names)
-    eligible = products.eligible.any(axis=0)[:, None]
+    eligible = any_along(products.eligible, 0)[:, None]
     most_up, most_down = _room_to_ramp(case.units, schedule.on, schedule.power)
     for way, held, most, shortfall in (
         ("up", schedule.flex_up[:, :-1], most_up, schedule.flex_up_shortfall),

@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from ucdive.arrays import Floats, Ints, sum_by
+from ucdive.arrays import Floats, Ints, any_along, sum_by
 from ucdive.case.records import Case
 from ucdive.case.wording import named, quoted
 from ucdive.check.reasons.phrases import TOLERANCE, also, amount
@@ -136,7 +136,7 @@ def reserve_conflicts(case: Case) -> Iterator[str]:
         plain = reserves.spinning_up[r] and np.isinf(caps[offers]).all()
         room = "headroom" if plain else "reserve"
         supply = 'no unit lists it in its "Reserve eligibility"'
-        if providers := list(compress(units.names, offers.any(axis=0))):
+        if providers := list(compress(units.names, any_along(offers, 0))):
             supply = (
                 f"the {room} of its eligible {named('unit', providers)} is at most "
                 f"{amount(headroom[t])} MW"

@@ -132,6 +132,13 @@ def progress(claims: Claims) -> str:
 
 
 def cost_by_kind(case: Case, schedule: Schedule) -> str:
+    parts = cost_parts(case, schedule)
+    rows = [*parts.items(), ("Total", sum(parts.values()))]
+    return section("Cost by kind", "Revenue counts as negative.", table(["Kind", "Cost ($)"], rows))
+
+
+def cost_parts(case: Case, schedule: Schedule) -> dict[str, float]:
+    """Dollars by kind, without the kinds that the case lacks."""
     paid = costs(case, schedule)
     parts = {
         "Thermal production": paid.production,
@@ -154,6 +161,4 @@ def cost_by_kind(case: Case, schedule: Schedule) -> str:
         "Interface overflow": paid.interface_overflow,
     }
     parts |= {name: dollars for name, dollars in rare.items() if dollars.any()}
-    rows: list[list[Cell]] = [[name, float(v.sum())] for name, v in parts.items() if v.size]
-    rows.append(["Total", paid.total])
-    return section("Cost by kind", "Revenue counts as negative.", table(["Kind", "Cost ($)"], rows))
+    return {name: float(dollars.sum()) for name, dollars in parts.items() if dollars.size}

@@ -37,7 +37,9 @@ class Layer(NamedTuple):
 
 def supply(case: Case, schedule: Schedule) -> list[Layer]:
     """From the bottom of the stack up, without those that give nothing."""
-    layers = _by_fuel(case, schedule) if has_fuels(case) else _by_kind(case, schedule)
+    layers = (
+        fuel_layers(fuel_output(case, schedule)) if has_fuels(case) else _by_kind(case, schedule)
+    )
     layers.append(Layer("Curtailed load", RED, schedule.curtail.sum(axis=0)))
     return [layer for layer in layers if layer.mw.max() > _NOISE_MW]
 
@@ -73,8 +75,8 @@ def _by_kind(case: Case, schedule: Schedule) -> list[Layer]:
     ]
 
 
-def _by_fuel(case: Case, schedule: Schedule) -> list[Layer]:
-    """The steadiest fuel lies lowest, so that the others' shapes stay readable."""
+def fuel_output(case: Case, schedule: Schedule) -> dict[str, Floats]:
+    """(T,) MW from each fuel that gives any."""
     totals: dict[str, Floats] = {}
     for fuels, output, unnamed in (
         (case.units.fuel, schedule.power, "Other thermal"),
@@ -84,6 +86,11 @@ def _by_fuel(case: Case, schedule: Schedule) -> list[Layer]:
         for fuel, mw in zip(fuels, output, strict=True):
             if mw.max() > _NOISE_MW:
                 totals[fuel or unnamed] = totals.get(fuel or unnamed, 0) + mw
+    return totals
+
+
+def fuel_layers(totals: dict[str, Floats]) -> list[Layer]:
+    """The steadiest fuel lies lowest, so that the others' shapes stay readable."""
     ranked = sorted(totals, key=lambda fuel: -totals[fuel].sum())
     unused, spare = dict(_FUEL_COLOURS), cycle(_SPARE_COLOURS)
     layers = []
