@@ -16,6 +16,7 @@ from ucdive.arrays import Floats, Ints
 from ucdive.case.records import Case
 from ucdive.model.builder import assemble, earlier, gather
 from ucdive.model.envelope import Envelope
+from ucdive.model.reserves import headroom_needed
 from ucdive.model.thermal import ThermalColumns
 
 _CAPACITY, _MINIMUM = 0, 1
@@ -46,20 +47,26 @@ class Knapsacks:
         self, case: Case, limits: Envelope, thermal: ThermalColumns, slack: Ints, width: int
     ) -> None:
         """`slack` (n, T) holds the curtailment and shortfall columns of a model so wide."""
-        units, storage = case.units, case.storage
+        units, storage, links = case.units, case.storage, case.links
         self._slack, self._width = slack, width
         # A run of one period would be in two states at once, so there its stop is left out.
-        stop = np.where((units.min_up > 1)[:, None], earlier(thermal.stop, -1), -1)
+        lasting = (units.min_up > 1)[:, None] & units.in_service
+        stop = earlier(np.where(lasting, thermal.stop, -1), -1)
         self._columns = np.stack([thermal.on, thermal.start, stop])
         off, low = np.zeros(units.min_power.shape), -units.min_power
         capacity = [off, units.max_power, limits.start_cap, limits.stop_headroom]
         self._size = np.array([capacity, [off, low, low, low]])  # (knapsack, state, G, T)
-        load = case.buses.load.sum(axis=0)
+        load = case.buses.load.sum(axis=0) + links.loss.sum(axis=0)
         most = case.profiled.max_power.sum(axis=0) + storage.max_discharge.sum(axis=0)
         least = case.profiled.min_power.sum(axis=0) - storage.max_charge.sum(axis=0)
         least -= case.flexible.demand.sum(axis=0)
-        reserve = np.maximum(case.reserves.amount, 0).sum(axis=0)
-        self._need = np.array([load + reserve - most, least - load]) - 1e-6
+        gain = sum(factor for _, factor in links.ports) * np.stack([links.min_flow, links.max_flow])
+        most, least = most + gain.max(axis=0).sum(axis=0), least + gain.min(axis=0).sum(axis=0)
+        # Where a surplus is allowed, all units may be on at once.
+        spare = np.where(
+            np.isinf(case.surplus_penalty), least - load, np.minimum(low, 0).sum(axis=0)
+        )
+        self._need = np.array([load + headroom_needed(case) - most, spare]) - 1e-6
 
     @cached_property
     def plain(self) -> Covers:

@@ -21,7 +21,12 @@ def keep_idle_units_on(case: Case) -> Case:
         & (np.minimum(u.startup_limit, most) <= u.ramp_up)
         & (np.minimum(u.shutdown_limit, most) <= u.ramp_down)
         & (u.initial_power >= 0)
+        & ((u.shutdown_cost >= 0) & (u.startup_surcharge >= 0)).all(axis=1)
+        # Being off, starting and stopping are all worth something to these products.
+        & ~case.reserves.eligible[case.reserves.offline].any(axis=0)
+        & ~case.flexiramp.eligible.any(axis=0)
     )
     free_start = (u.startup_cost == 0).all(axis=1) & (-u.initial_status >= u.min_down)
+    free_start &= (u.startup_surcharge[:, 0] == 0) & (u.startup_floor == 0)
     stays = idles & ((u.initial_status > 0) | free_start)
     return replace(case, units=replace(u, must_run=u.must_run | stays[:, None]))

@@ -54,12 +54,12 @@ class Problem:
 
     mip: Mip
     on: Ints  # (G, T) commitment
-    overflow: Ints  # (L, T); a limit without a column is hard
+    overflow: Ints  # (L + I, T) of lines, then interfaces; a limit without a column is hard
     # Net injection of bus b in period t: fixed_injection[b, t] + injection[t * B + b] @ x.
     injection: csr_array
     fixed_injection: Floats
     structure: Structure | None = None  # only the tight formulation has one
-    # Balance and reserve rows, where known. Reductions keep them, as their duals are the prices.
+    # Balance, reserve and energy rows, where known. Reductions keep them: their duals are prices.
     system_rows: Ints = field(default_factory=lambda: np.zeros(0, int))
     storage: StorageColumns | None = None
 

@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from ucdive.arrays import Floats
+from ucdive.arrays import Floats, Ints
 from ucdive.case.records import Units
 from ucdive.model.builder import Builder, earlier
 from ucdive.model.envelope import Envelope
 from ucdive.model.thermal import ThermalColumns
+from ucdive.model.windows import LONGEST_PLAIN
 
 
-def add_ramps(build: Builder, units: Units, limits: Envelope, c: ThermalColumns) -> None:
+def add_ramps(build: Builder, units: Units, limits: Envelope, c: ThermalColumns) -> Ints:
+    """Returns the rows of the ramp down, against which down reserve counts too."""
     low, high = units.min_power, units.max_power
     initial = units.initial_power[:, None]
     low_before, high_before = _before(low, initial), _before(high, initial)
@@ -18,7 +20,7 @@ def add_ramps(build: Builder, units: Units, limits: Envelope, c: ThermalColumns)
     up = np.minimum(units.ramp_up[:, None], most + initial)
     down = np.minimum(units.ramp_down[:, None], most + initial)
     first = np.arange(build.periods) == 0
-    linked = ~first | (units.initial_status > 0)[:, None]
+    linked = ~first | ((units.initial_status > 0) & units.initial_known)[:, None]
     power_before = earlier(c.power, 1)
 
     build.rows(
@@ -32,7 +34,7 @@ def add_ramps(build: Builder, units: Units, limits: Envelope, c: ThermalColumns)
         upper=first * initial,
         where=linked & (up < high - low_before),
     )
-    build.rows(
+    falling = build.rows(
         "ramp_down",
         units.names,
         (1, power_before),
@@ -44,16 +46,31 @@ def add_ramps(build: Builder, units: Units, limits: Envelope, c: ThermalColumns)
         where=linked & (down < high_before - low),
     )
     _add_trajectories(build, units, limits, c, up, down)
+    return falling
+
+
+def add_floors(build: Builder, units: Units, c: ThermalColumns) -> None:
+    """The least output in the first period on, and in the last before an unforced stop."""
+    chosen_stop = earlier(np.where(units.in_service, c.stop, -1), -1)
+    for name, floor, switch in (
+        ("startup_floor", units.startup_floor, c.start),
+        ("shutdown_floor", units.shutdown_floor, chosen_stop),
+    ):
+        above = floor[:, None] - units.min_power
+        terms = (1, c.power), (-units.min_power, c.on), (-above, switch)
+        build.rows(name, units.names, *terms, lower=0, where=(above > 0) & (switch >= 0))
 
 
 def _add_trajectories(
     build: Builder, units: Units, limits: Envelope, c: ThermalColumns, up: Floats, down: Floats
 ) -> None:
     """Output stays low for a while after a start and before a stop. This only tightens the LP."""
-    high, min_up = units.max_power, units.min_up[:, None]
+    high = units.max_power
+    # An outage may end a run at any time.
+    min_up = np.where(units.in_service.all(axis=1), units.min_up, 1)[:, None]
     from_start = limits.start_cap.max(axis=1, keepdims=True)
     to_stop = limits.stop_cap.max(axis=1, keepdims=True)
-    lags = range(min(units.min_up.max(initial=0), build.periods))
+    lags = range(min(units.min_up.max(initial=0), build.periods, LONGEST_PLAIN))
 
     def cut(cap: Floats, ramp: Floats, lag: int) -> Floats:
         return np.maximum(high - cap - lag * ramp, 0) * (lag < min_up)

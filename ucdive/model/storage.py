@@ -7,6 +7,7 @@ import numpy as np
 from ucdive.arrays import Bools, Floats, Ints
 from ucdive.case.records import Case
 from ucdive.model.builder import Builder, earlier, gather
+from ucdive.solution.accounts import level_before
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +18,7 @@ class StorageColumns:
     is_charging: Ints  # -1 where no rule needs the binary
     is_discharging: Ints
     exclusive: Bools  # may not charge and discharge at once
+    spill: Ints  # -1 without inflow
 
     def match_modes(self, x: Floats) -> None:
         """Set the binaries of x so that they allow its rates. An LP leaves them anywhere."""
@@ -33,36 +35,34 @@ def add_storage(build: Builder, case: Case) -> StorageColumns:
     low, high = s.min_level.copy(), s.max_level.copy()
     low[:, -1] = np.maximum(low[:, -1], s.min_final_level)
     high[:, -1] = np.minimum(high[:, -1], s.max_final_level)
-    level = build.columns("storage_level", names, lower=low, upper=high)
+    level = build.columns("storage_level", names, cost=s.level_cost, lower=low, upper=high)
     charge = build.columns("charge_rate", names, cost=s.charge_cost, upper=s.max_charge)
     discharge = build.columns("discharge_rate", names, cost=s.discharge_cost, upper=s.max_discharge)
 
-    carried = np.zeros(level.shape)
-    carried[:, 0] = (1 - s.loss[:, 0]) * s.initial_level
+    inflow = np.maximum(s.inflow, 0)
+    spill = build.columns("spill", names, cost=s.spill_cost, upper=inflow, where=inflow > 0)
+
+    hours = case.step_hours * s.weight
+    given = hours * s.inflow
+    given[:, 0] += (1 - s.loss[:, 0]) * s.initial_level * ~s.cyclic
+    last_level = earlier(level, 1)
+    last_level[s.cyclic, 0] = level[s.cyclic, -1]
     build.rows(
         "storage_transition",
         names,
         (1, level),
-        (s.loss - 1, earlier(level, 1)),
-        (-case.step_hours * s.charge_efficiency, charge),
-        (case.step_hours / s.discharge_efficiency, discharge),
-        lower=carried,
-        upper=carried,
+        (s.loss - 1, last_level),
+        (-hours * s.charge_efficiency, charge),
+        (hours / s.discharge_efficiency, discharge),
+        (hours, spill),
+        lower=given,
+        upper=given,
     )
     # One way at a time, the levels limit the rates too. Huge ones would let a binary leak.
-    before = s.initial_level[:, None]
-    room = high - (1 - s.loss) * np.hstack([before, low[:, :-1]])
-    stock = (1 - s.loss) * np.hstack([before, high[:, :-1]]) - low
-    rates = [
-        np.divide(
-            room,
-            s.charge_efficiency,
-            out=np.full(room.shape, np.inf),
-            where=s.charge_efficiency > 0,
-        ),
-        stock * s.discharge_efficiency,
-    ]
-    fills, empties = np.where(s.simultaneous, np.inf, np.maximum(rates, 0) / case.step_hours)
+    room = high - (1 - s.loss) * level_before(s, low) + hours * (inflow - s.inflow)
+    stock = (1 - s.loss) * level_before(s, high) - low + hours * inflow
+    energies = [_ratio(room, s.charge_efficiency), stock * s.discharge_efficiency]
+    fills, empties = np.where(s.simultaneous, np.inf, _ratio(np.maximum(energies, 0), hours))
     modes = []
     for name, rate, least, most in (
         ("charging", charge, s.min_charge, np.minimum(s.max_charge, fills)),
@@ -74,4 +74,8 @@ def add_storage(build: Builder, case: Case) -> StorageColumns:
         build.rows(f"min_{name}", names, (1, rate), (-least, mode), lower=0, where=least > 0)
         modes.append(mode)
     build.rows("storage_mode", names, (1, modes[0]), (1, modes[1]), upper=1, where=~s.simultaneous)
-    return StorageColumns(level, charge, discharge, modes[0], modes[1], ~s.simultaneous)
+    return StorageColumns(level, charge, discharge, modes[0], modes[1], ~s.simultaneous, spill)
+
+
+def _ratio(amount: Floats, divisor: Floats) -> Floats:
+    return np.divide(amount, divisor, out=np.full(amount.shape, np.inf), where=divisor > 0)

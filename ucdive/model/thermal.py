@@ -12,7 +12,9 @@ import numpy as np
 from ucdive.arrays import Bools, Floats, Ints, any_along
 from ucdive.case.records import Case, Units
 from ucdive.model.builder import Builder, earlier
-from ucdive.model.envelope import Envelope, segments_below, warm_start_saving
+from ucdive.model.envelope import Envelope, first_binding_start, segments_below
+from ucdive.model.startup import add_warm_starts
+from ucdive.model.windows import Windows
 
 Term = tuple[float | Floats, Ints]
 
@@ -23,7 +25,7 @@ class ThermalColumns:
     start: Ints
     stop: Ints
     power: Ints  # whole output
-    reserve: Ints  # (R, G, T)
+    reserve: Ints  # (R, G, T) of the upward spinning products only
     segments: tuple[Ints, ...] = ()
 
     @property
@@ -43,30 +45,45 @@ def add_commitments(build: Builder, units: Units, limits: Envelope) -> Ints:
     )
 
 
+def add_switches(build: Builder, units: Units, limits: Envelope, cost: Floats) -> tuple[Ints, Ints]:
+    """The columns of starts, which cost so much, and of stops."""
+    names, cost = units.names, cost + units.startup_surcharge
+    start = build.columns("switch_on", names, cost=cost, upper=limits.may_start, integer=True)
+    stop = build.columns(
+        "switch_off", names, cost=units.shutdown_cost, upper=limits.may_stop, integer=True
+    )
+    return start, stop
+
+
 def add_output(build: Builder, case: Case) -> tuple[Ints, Ints]:
-    """The columns of whole output (G, T) and of reserve (R, G, T), in any formulation."""
+    """The columns of whole output (G, T) and of upward spinning reserve (R, G, T)."""
     names, low, high = case.units.names, case.units.min_power, case.units.max_power
     power = build.columns("power", names, lower=np.minimum(low, 0), upper=np.maximum(high, 0))
-    span = high - low
-    reserve = np.full((len(case.reserves), *power.shape), -1)
-    for r, amount in enumerate(case.reserves.amount):
-        wanted = case.reserves.eligible[r, :, None] & (amount > 0) & (span > 0)
-        reserve[r] = build.columns(f"reserve_{r + 1}", names, upper=span, where=wanted)
-    return power, reserve
+    return power, add_reserve_columns(build, case, case.reserves.spinning_up, high - low)
+
+
+def add_reserve_columns(build: Builder, case: Case, products: Bools, most: Floats) -> Ints:
+    """(R, G, T) columns for these products, where they count for some requirement."""
+    reserves, names = case.reserves, case.units.names
+    needed = reserves.serves @ (reserves.amount > 0)
+    held = np.full((len(reserves), *most.shape), -1)
+    for r in np.flatnonzero(products).tolist():
+        where = reserves.eligible[r, :, None] & needed[r] & (most > 0)
+        cost = reserves.cost[r, :, None]
+        held[r] = build.columns(f"reserve_{r + 1}", names, cost=cost, upper=most, where=where)
+    return held
 
 
 def add_units(build: Builder, case: Case, limits: Envelope) -> tuple[ThermalColumns, Ints]:
     """Add all but the ramps. Also returns the rows that define output."""
-    units, names = case.units, case.units.names
+    units = case.units
     on = add_commitments(build, units, limits)
-    cold = units.startup_cost[:, -1:]
-    start = build.columns("switch_on", names, cost=cold, upper=limits.may_start, integer=True)
-    stop = build.columns("switch_off", names, upper=limits.may_stop, integer=True)
+    start, stop = add_switches(build, units, limits, units.startup_cost[:, -1:])
     power, reserve = add_output(build, case)
     columns = ThermalColumns(on, start, stop, power, reserve)
 
     _add_switching(build, units, columns)
-    _add_warm_starts(build, units, columns)
+    add_warm_starts(build, units, start, stop)
     defining, segments = _add_segments(build, units, limits, columns)
     high = units.max_power
     _add_ceiling(
@@ -88,40 +105,11 @@ def _add_switching(build: Builder, units: Units, c: ThermalColumns) -> None:
     build.rows("switching", units.names, *terms, lower=before, upper=before)
     up = build.rows("min_uptime", units.names, (-1, c.on), upper=0)
     down = build.rows("min_downtime", units.names, (1, c.on), upper=1)
-    for rows, times, switch in ((up, units.min_up, c.start), (down, units.min_down, c.stop)):
-        for lag in range(min(times.max(initial=0), build.periods)):
-            bound = lag < times
-            build.add(rows[bound], 1, earlier(switch[bound], lag))
-
-
-def _add_warm_starts(build: Builder, units: Units, c: ThermalColumns) -> None:
-    """A start costs its cold price, less a saving if it is matched with a recent stop."""
     period = np.arange(build.periods)
-    saving = warm_start_saving(units, period[None, :]) * (period >= units.min_down[:, None])
-    first_rest = period - units.initial_status[:, None]
-    first_saving = warm_start_saving(units, first_rest) * (units.initial_status < 0)[:, None]
-    saves = saving.any(axis=1, keepdims=True)
-
-    first = build.columns(
-        "first_start", units.names, cost=-first_saving, upper=1, where=first_saving > 0
-    )
-    once = (period == 0) & first_saving.any(axis=1, keepdims=True)
-    build.add(build.rows("first_match", units.names, upper=1, where=once)[:, :1], 1, first)
-    starts = build.rows(
-        "start_match", units.names, (1, first), (-1, c.start), upper=0, where=saves | (first >= 0)
-    )
-    stops = build.rows("stop_match", units.names, (-1, c.stop), upper=0, where=saves)
-    for rest in np.flatnonzero(saving.any(axis=0)).tolist():
-        gain = saving[:, rest, None]
-        match = build.columns(
-            f"warm_start_{rest}",
-            units.names,
-            cost=-gain,
-            upper=1,
-            where=(gain > 0) & (period >= rest),
-        )
-        build.add(starts, 1, match)
-        build.add(earlier(stops, rest), 1, match)
+    starts = Windows(build, "starts", units.names, c.start, units.min_up)
+    starts.add(up, 1.0, first_binding_start(units), period)
+    stops = Windows(build, "stops", units.names, c.stop, units.min_down)
+    stops.add(down, 1.0, period - units.min_down[:, None] + 1, period)
 
 
 def _add_segments(

@@ -20,8 +20,8 @@ def build_tight(case: Case) -> Formulation:
     limits = envelope(case.units)
     thermal, defining = add_units(build, case, limits)
     unit_columns, unit_rows = build.column_count, build.row_count
-    add_ramps(build, case.units, limits, thermal)
-    whole = complete(build, case, thermal)
+    ramp_down_rows = add_ramps(build, case.units, limits, thermal)
+    whole = complete(build, case, limits, thermal, ramp_down_rows)
     slack = np.vstack([whole.curtail, whole.shortfall])
     structure = Structure(
         response=Response(case.units, limits),

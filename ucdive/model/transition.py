@@ -9,9 +9,10 @@ import numpy as np
 from ucdive.arrays import Floats, Ints
 from ucdive.case.records import Case, Units
 from ucdive.model.builder import Builder, earlier
-from ucdive.model.envelope import Envelope, envelope
+from ucdive.model.envelope import Envelope, envelope, first_binding_start
 from ucdive.model.formulation import Formulation, complete
-from ucdive.model.thermal import ThermalColumns, add_commitments, add_output
+from ucdive.model.thermal import ThermalColumns, add_commitments, add_output, add_switches
+from ucdive.model.windows import Windows
 
 
 def build_transition(case: Case) -> Formulation:
@@ -20,10 +21,8 @@ def build_transition(case: Case) -> Formulation:
     low, high = units.min_power, units.max_power
     span = high - low
     on = add_commitments(build, units, limits)
-    hot = units.startup_cost[:, :1]
     stay = build.columns("stays_on", names, upper=1, integer=True)
-    start = build.columns("switch_on", names, cost=hot, upper=limits.may_start, integer=True)
-    stop = build.columns("switch_off", names, upper=limits.may_stop, integer=True)
+    start, stop = add_switches(build, units, limits, units.startup_cost[:, :1])
     above = build.columns("above_minimum", names, upper=span, where=span > 0)
     # The paper's available output is output plus reserve, so (4) is the reserve's lower bound of 0.
     power, reserve = add_output(build, case)
@@ -31,14 +30,18 @@ def build_transition(case: Case) -> Formulation:
 
     build.rows("running", names, (1, on), (-1, stay), (-1, start), lower=0, upper=0)
     build.rows("output", names, (1, power), (-1, above), (-low, on), lower=0, upper=0)
-    _add_states(build, units, columns, stay)
-    _add_output_limits(build, units, limits, columns, stay, above)
-    _add_startup_costs(build, units, start, stay)
+    longest = np.max([units.min_up, units.min_down, units.startup_delay[:, -1]], axis=0)
+    starts = Windows(build, "starts", names, start, longest)
+    _add_states(build, units, columns, stay, starts)
+    ramp_down_rows = _add_output_limits(build, units, limits, columns, stay, above)
+    _add_startup_costs(build, units, start, stay, starts)
     _add_production_costs(build, units, above)
-    return complete(build, case, columns)
+    return complete(build, case, limits, columns, ramp_down_rows)
 
 
-def _add_states(build: Builder, units: Units, c: ThermalColumns, stay: Ints) -> None:
+def _add_states(
+    build: Builder, units: Units, c: ThermalColumns, stay: Ints, starts: Windows
+) -> None:
     """(11), (6) and (7). The envelope holds what is left of the initial up and down times."""
     names, period = units.names, np.arange(build.periods)
     was_on = (units.initial_status > 0)[:, None]
@@ -49,16 +52,24 @@ def _add_states(build: Builder, units: Units, c: ThermalColumns, stay: Ints) -> 
     up, down = units.min_up[:, None], units.min_down[:, None]
     held = build.rows("min_uptime", names, (-1, stay), upper=0, where=(up > 1) & (period > 0))
     rested = build.rows("min_downtime", names, upper=~(was_on & (period < down)))
-    for lag in range(min(max(up.max(initial=0), down.max(initial=0)) + 1, build.periods)):
-        build.add(held, (lag > 0) & (lag < up), earlier(c.start, lag))
-        build.add(rested, lag <= down, earlier(c.start, lag))
-        build.add(rested, lag == down, earlier(stay, lag))
+    starts.add(held, 1.0, first_binding_start(units), period - 1)
+    starts.add(rested, 1.0, period - down, period)
+    build.add(rested, 1, _back(stay, down))
+
+
+def _back(columns: Ints, lag: Ints) -> Ints:
+    """The column a (G, 1) number of periods before, or -1 outside the horizon."""
+    period = np.arange(columns.shape[1]) - lag
+    return np.where(period >= 0, np.take_along_axis(columns, np.maximum(period, 0), axis=1), -1)
 
 
 def _add_output_limits(
     build: Builder, units: Units, limits: Envelope, c: ThermalColumns, stay: Ints, above: Ints
-) -> None:
-    """(5), (8) and (9). The initial output stands in for the limits of the period before."""
+) -> Ints:
+    """(5), (8) and (9), whose rows it returns.
+
+    The initial output stands in for the limits of the period before.
+    """
     low, high, names = units.min_power, units.max_power, units.names
 
     def before(series: Floats) -> Floats:
@@ -68,6 +79,7 @@ def _add_output_limits(
     build.rows("capacity", names, *c.loaded, (-high, c.on), last, upper=0)
     # No ramp needs to be larger than the whole range, which also makes it finite.
     up = np.minimum(units.ramp_up[:, None], np.maximum(high - before(low), 0))
+    up[:, 0] = np.where(units.initial_known, up[:, 0], high[:, 0])
     down = np.minimum(units.ramp_down[:, None], np.maximum(before(high) - low, 0))
     build.rows(
         "ramp_up",
@@ -78,7 +90,7 @@ def _add_output_limits(
         (-(up + before(low)), stay),
         upper=0,
     )
-    build.rows(
+    return build.rows(
         "ramp_down",
         names,
         (1, earlier(above, 1)),
@@ -89,12 +101,15 @@ def _add_output_limits(
     )
 
 
-def _add_startup_costs(build: Builder, units: Units, start: Ints, stay: Ints) -> None:
+def _add_startup_costs(
+    build: Builder, units: Units, start: Ints, stay: Ints, starts: Windows
+) -> None:
     """(12): a start pays a category's surcharge unless the unit ran within its delay."""
     surcharge = units.startup_cost - units.startup_cost[:, :1]
     most = surcharge[:, -1:]
     paid = build.columns("startup_cost", units.names, cost=1, upper=most, where=most > 0)
-    longest_rest = np.arange(build.periods) + np.maximum(-units.initial_status, 0)[:, None]
+    period = np.arange(build.periods)
+    longest_rest = period + np.maximum(-units.initial_status, 0)[:, None]
     for n in range(1, surcharge.shape[1]):
         extra, delay = surcharge[:, n, None], units.startup_delay[:, n, None]
         rows = build.rows(
@@ -105,10 +120,8 @@ def _add_startup_costs(build: Builder, units: Units, start: Ints, stay: Ints) ->
             upper=0,
             where=(extra > surcharge[:, n - 1, None]) & (longest_rest >= delay),
         )
-        for lag in range(1, min(delay.max(initial=0) + 1, build.periods)):
-            recent = (lag >= units.min_down[:, None]) & (lag <= delay)
-            build.add(rows, -extra * recent, earlier(start, lag))
-            build.add(rows, -extra * (lag == delay), earlier(stay, lag))
+        starts.add(rows, -extra, period - delay, period - units.min_down[:, None])
+        build.add(rows, -extra, _back(stay, delay))
 
 
 def _add_production_costs(build: Builder, units: Units, above: Ints) -> None:

@@ -1,35 +1,41 @@
 """The solution file: UnitCommitment.jl 0.4's keys, prices, and a block of our own."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import orjson
 
 from ucdive import __version__
+from ucdive.arrays import Bools, Floats
 from ucdive.case.records import Case
 from ucdive.errors import InputError
 from ucdive.files import PathLike, write_packed
 from ucdive.solution.accounts import derive
 from ucdive.solution.layout import (
+    ALREADY_USED,
     BINDING,
     BLOCK,
     DECISIONS,
     DERIVED,
+    FLEXIRAMP,
     PRICES,
-    RESERVE,
     VERSION,
+    gates,
     initial_hours,
+    reserve_keys,
 )
 from ucdive.solution.record import SolveRecord
 from ucdive.solution.schedule import BindingLimits, Schedule
 from ucdive.solution.stored import Solution, StoredSolution
 
 _DIGITS = 8  # drops the solver's noise; thousands of rounded outputs still balance
-_FLEXIRAMP = (
-    "Up-flexiramp (MW)",
+# As in UnitCommitment.jl, a file omits what a case lacks, except for keys of reserves.
+_ALWAYS = (
+    "Spinning reserve shortfall (MW)",
+    "Spinning reserve price ($/MWh)",
     "Up-flexiramp shortfall (MW)",
-    "Down-flexiramp (MW)",
     "Down-flexiramp shortfall (MW)",
 )
 
@@ -38,7 +44,11 @@ def write_solution(result: SolveRecord, path: PathLike) -> None:
     """Write JSON with one series to a line, gzipped if the name ends in .gz."""
     if result.schedule is None:
         raise InputError(f"{path}: cannot write: there is no schedule ({result.status})")
-    write_packed(path, _dump(solution_document(result), b"") + b"\n", level=1)
+    write_solution_document(solution_document(result), path)
+
+
+def write_solution_document(document: dict[str, Any], path: PathLike) -> None:
+    write_packed(path, _dump(document, b"") + b"\n", level=1)
 
 
 def read_schedule(case: Case, solution: Solution) -> Schedule:
@@ -54,27 +64,34 @@ def solution_document(result: SolveRecord) -> dict[str, Any]:
     sources = [(DECISIONS, schedule), (DERIVED, derive(case, schedule)), (PRICES, prices)]
     for layout, record in sources:
         for series in layout:
-            # UnitCommitment.jl omits what a case lacks, but always has its reserve keys.
-            if record is not None and (series.names(case) or series.group == "reserves"):
+            if record is not None and (series.applies(case) or series.key in _ALWAYS):
                 document[series.key] = _rows(series.names(case), getattr(record, series.field))
-    names = np.array(case.units.names, dtype=object)
-    document[RESERVE] = {
-        name: _rows(names[eligible].tolist(), held[eligible])
-        for name, eligible, held in zip(
-            case.reserves.names, case.reserves.eligible, schedule.reserve, strict=True
-        )
-    }
-    document.update({key: {} for key in _FLEXIRAMP})
+
+    def provided(eligible: Bools, values: Floats) -> dict[str, np.ndarray]:
+        return _rows(list(compress(case.units.names, eligible)), values[eligible])
+
+    reserves, flexiramp = case.reserves, case.flexiramp
+    for key, products in reserve_keys(case).items():
+        document[key] = {
+            reserves.names[r]: provided(reserves.eligible[r], schedule.reserve[r])
+            for r in np.flatnonzero(products)
+        }
+    for series in FLEXIRAMP:
+        document[series.key] = {
+            name: provided(eligible, getattr(schedule, series.field))
+            for name, eligible in zip(flexiramp.names, flexiramp.eligible, strict=True)
+        }
     if prices is not None:
         document[BINDING] = binding_records(case, prices.binding)
     return document
 
 
 def binding_records(case: Case, binding: BindingLimits) -> list[dict[str, Any]]:
-    names = case.lines.names
+    kinds, names = zip(*gates(case), strict=True) if len(binding.line) else ((), ())
     return [
         {
             "Line": names[binding.line[k]],
+            **({} if kinds[binding.line[k]] == "line" else {"Kind": kinds[binding.line[k]]}),
             "Outage": names[binding.outage[k]] if binding.outage[k] >= 0 else None,
             "Period": int(binding.period[k]) + 1,
             "Flow (MW)": round(float(binding.flow[k]), _DIGITS),
@@ -91,6 +108,7 @@ def rounded(values: np.ndarray) -> np.ndarray:
 
 def _block(result: SolveRecord) -> dict[str, Any]:
     case, security = result.case, result.security
+    used = dict(zip(case.energy_limits.names, case.energy_limits.used.tolist(), strict=True))
     return {
         "Format version": VERSION,
         "Written by": f"ucdive {__version__}",
@@ -111,6 +129,7 @@ def _block(result: SolveRecord) -> dict[str, Any]:
         ],
         "Time step (min)": case.step_minutes,
         "Initial status (h)": initial_hours(case),
+        **({ALREADY_USED: used} if used else {}),
     }
 
 

@@ -1,33 +1,40 @@
 """Reading a solution, ours or UnitCommitment.jl's, as arrays in the order of a case."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ucdive.arrays import Floats
-from ucdive.case.records import Case, Security
+from ucdive.case.records import Case
 from ucdive.case.wording import quoted
 from ucdive.errors import InputError
 from ucdive.files import PathLike
 from ucdive.formats.document import load_document
+from ucdive.solution.claims import Claims, read_claims
 from ucdive.solution.layout import (
     BINDING,
     BLOCK,
     DECISIONS,
+    FLEXIRAMP,
     KINDS,
     PRICES,
-    RESERVE,
-    VERSION,
     Series,
+    gates,
     initial_hours,
+    reserve_keys,
 )
-from ucdive.solution.record import Milestone
 from ucdive.solution.schedule import BindingLimits, Prices, Schedule
+
+__all__ = ["Claims", "Solution", "StoredSolution"]
 
 Solution = PathLike | Mapping[str, Any]
 
-_SLACKS = ("curtail", "overflow", "shortfall")  # zero where a file is silent
+# Zero where a file is silent.
+_SLACKS = (
+    *("curtail", "overflow", "shortfall", "spill", "surplus"),
+    *("interface_overflow", "flex_up_shortfall", "flex_down_shortfall"),
+)
 _STATES = {"is_charging": "charge", "is_discharging": "discharge"}  # else read off the rates
 _NUMBERS = (int, float, np.number, np.bool_, type(None))  # Julia writes NaN as null
 _KEYS = {series.key for series in DECISIONS}
@@ -35,18 +42,6 @@ _KEYS_OF_0_3 = {
     "Thermal production (MW)": "Production (MW)",
     "Thermal production cost ($)": "Production cost ($)",
 }
-
-
-class Claims(NamedTuple):
-    """What our block of a file says about the solve. Other tools' files claim nothing."""
-
-    status: str | None = None
-    objective: float | None = None
-    bound: float | None = None
-    seconds: float | None = None
-    model: str | None = None
-    security: Security | None = None
-    history: tuple[Milestone, ...] = ()
 
 
 class StoredSolution:
@@ -57,14 +52,15 @@ class StoredSolution:
         self.source = "solution" if isinstance(solution, Mapping) else str(solution)
         document = solution if isinstance(solution, Mapping) else load_document(solution)
         self._document = self._only_scenario(document)
-        self.claims = self._claims()
+        self.claims = read_claims(self._document.get(BLOCK), self.source)
 
     def stated(self, series: Series) -> Floats | None:
         """(rows, T), or None if the file lacks the key."""
         section = self._document.get(series.key)
         if section is None and series.key in _KEYS_OF_0_3:
             section = self._document.get(_KEYS_OF_0_3[series.key])
-        if section is None:
+        # A bundle's case may lack the flexiramp that its model has.
+        if section is None or (series.group == "flexiramp" and not self.case.flexiramp):
             return None
         return self._table(section, quoted(series.key), series.group, series.field in _SLACKS)
 
@@ -82,7 +78,11 @@ class StoredSolution:
         for state, rate in _STATES.items():
             stated = arrays[state]
             arrays[state] = arrays[rate] > 1e-4 if stated is None else stated > 0.5
-        return Schedule(reserve=self._reserve(), **arrays)
+        case = self.case
+        arrays["reserve"] = sum(self._by_product(key, "reserves") for key in reserve_keys(case))
+        for series in FLEXIRAMP if case.flexiramp else ():
+            arrays[series.field] = self._by_product(series.key, "flexiramp").sum(axis=0)
+        return Schedule(**arrays)
 
     def prices(self) -> Prices | None:
         arrays: dict[str, Any] = {series.field: self.stated(series) for series in PRICES}
@@ -118,14 +118,15 @@ class StoredSolution:
             raise self._error("this is a case, not a solution")
         return document
 
-    def _reserve(self) -> Floats:
-        case = self.case
-        products = self._named(self._document.get(RESERVE, {}), quoted(RESERVE), "reserves")
-        reserve = np.zeros((len(case.reserves), len(case.units), case.periods))
-        for row, name in enumerate(case.reserves.names):
-            where = f"{quoted(RESERVE)} of reserve {quoted(name)}"
-            reserve[row] = self._table(products.get(name, {}), where, "units", sparse=True)
-        return reserve
+    def _by_product(self, key: str, group: str) -> Floats:
+        """(products, G, T) from the units' series under each product."""
+        case, names = self.case, getattr(self.case, group).names
+        products = self._named(self._document.get(key, {}), quoted(key), group)
+        held = np.zeros((len(names), len(case.units), case.periods))
+        for row, name in enumerate(names):
+            where = f"{quoted(key)} of reserve {quoted(name)}"
+            held[row] = self._table(products.get(name, {}), where, "units", sparse=True)
+        return held
 
     def _named(self, section: Any, where: str, group: str) -> Mapping[str, Any]:
         if not isinstance(section, Mapping):
@@ -160,47 +161,20 @@ class StoredSolution:
                 raise self._error(f"{place} holds a number that is too large") from None
         return table
 
-    def _claims(self) -> Claims:
-        block = self._document.get(BLOCK)
-        if block is None:
-            return Claims()
-        version = block.get("Format version") if isinstance(block, Mapping) else None
-        if not isinstance(version, int):
-            raise self._error(
-                f"{quoted(BLOCK)} lacks a whole number under {quoted('Format version')}"
-            )
-        if version > VERSION:
-            raise self._error(
-                f"it has solution format {version}, but this ucdive reads up to {VERSION}; "
-                "upgrade ucdive"
-            )
-        try:
-            return Claims(
-                status=_text(block.get("Status")),
-                objective=_number(block.get("Objective ($)")),
-                bound=_number(block.get("Bound ($)")),
-                seconds=_number(block.get("Seconds")),
-                model=_text(block.get("Model")),
-                security=_security(block.get("Security")),
-                history=tuple(_milestone(step) for step in block.get("History", ())),
-            )
-        except (TypeError, ValueError, KeyError, OverflowError) as error:
-            raise self._error(f"the {quoted(BLOCK)} block is damaged: {error}") from error
-
     def _binding(self) -> BindingLimits:
-        index = {name: row for row, name in enumerate(self.case.lines.names)}
+        index = {gate: row for row, gate in enumerate(gates(self.case))}
         try:
             records = [
                 (
-                    index[entry["Line"]],
-                    -1 if entry["Outage"] is None else index[entry["Outage"]],
+                    index[entry.get("Kind", "line"), entry["Line"]],
+                    -1 if entry["Outage"] is None else index["line", entry["Outage"]],
                     range(1, self.case.periods + 1).index(entry["Period"]),
                     float(entry["Flow (MW)"]),
                     float(entry["Price ($/MWh)"]),
                 )
                 for entry in self._document.get(BINDING, ())
             ]
-        except (TypeError, ValueError, KeyError, OverflowError) as error:
+        except (TypeError, ValueError, KeyError, AttributeError, OverflowError) as error:
             raise self._error(f"{quoted(BINDING)} has a bad entry: {error}") from error
         columns = np.array(records, dtype=float).reshape(-1, 5).T
         line, outage, period = columns[:3].astype(np.int64)
@@ -208,30 +182,3 @@ class StoredSolution:
 
     def _error(self, cause: str) -> InputError:
         return InputError(f"{self.source}: {cause}")
-
-
-def _text(value: Any) -> str | None:
-    return None if value is None else str(value)
-
-
-def _number(value: Any) -> float | None:
-    return None if value is None else _finite(value)
-
-
-def _finite(value: Any) -> float:
-    if not isinstance(value, int | float) or not -1e100 < value < 1e100:
-        raise ValueError(f"{quoted(value)} is not a usable number")
-    return float(value)
-
-
-def _security(stated: Any) -> Security | None:
-    if stated is None:
-        return None
-    cutoffs = float(stated["PTDF cutoff"]), float(stated["LODF cutoff"])
-    return Security(bool(stated["Contingencies"]), *cutoffs)
-
-
-def _milestone(step: Any) -> Milestone:
-    return Milestone(
-        _finite(step["Seconds"]), _number(step["Cost ($)"]), _number(step["Bound ($)"])
-    )

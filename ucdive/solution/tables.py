@@ -13,7 +13,15 @@ from ucdive.errors import InputError
 from ucdive.files import PathLike, replacing
 from ucdive.solution.accounts import derive
 from ucdive.solution.file import binding_records, rounded
-from ucdive.solution.layout import DECISIONS, DERIVED, KINDS, PRICES, RESERVE
+from ucdive.solution.layout import (
+    DECISIONS,
+    DERIVED,
+    FLEXIRAMP,
+    KINDS,
+    PRICES,
+    RESERVE,
+    reserve_keys,
+)
 from ucdive.solution.record import SolveRecord, Table
 
 _FILES = {
@@ -25,6 +33,13 @@ _FILES = {
     "flexible": "price_sensitive_loads.csv",
     "storage": "storage_units.csv",
 }
+_OPTIONAL_FILES = {
+    "links": "link_flows.csv",
+    "interfaces": "interface_flows.csv",
+    "flexiramp": "flexiramp.csv",
+    "energy_limits": "energy_limits.csv",
+}
+_BUSES = {"bus": "Bus", "source": "Source bus", "target": "Target bus"}
 _BINDING = ("Line", "Outage", "Period", "Flow (MW)", "Price ($/MWh)")
 _FORMULA = ("=", "+", "-", "@")
 
@@ -34,12 +49,13 @@ def named_table(result: SolveRecord, key: str, reserve: str | None) -> Table:
     if schedule is None:
         raise InputError(f"there is no schedule ({result.status})")
     if reserve is not None:
-        if key != RESERVE or reserve not in case.reserves.names:
+        if key not in reserve_keys(case) or reserve not in case.reserves.names:
             raise InputError(f"reserve= needs the key '{RESERVE}' and one of {case.reserves.names}")
         return Table(case.units.names, schedule.reserve[case.reserves.names.index(reserve)].copy())
     tables = {
         name: Table(getattr(case, group).names, values)
         for group, columns in _columns(result).items()
+        if group in _FILES or getattr(case, group)
         for name, values in columns.items()
     }
     if key not in tables:
@@ -58,10 +74,14 @@ def write_tables(result: SolveRecord, folder: PathLike) -> None:
         raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from error
     # Files without rows are written too, so that none is left over from another case.
     for group, columns in _columns(result).items():
-        labels = {KINDS[group].capitalize(): getattr(case, group).names}
-        if hasattr(getattr(case, group), "bus"):
-            labels["Bus"] = [case.buses.names[bus] for bus in getattr(case, group).bus]
-        _write_series(Path(folder, _FILES[group]), case, labels, columns)
+        path = Path(folder, (_FILES | _OPTIONAL_FILES)[group])
+        elements = getattr(case, group)
+        if group in _FILES or elements or path.exists():
+            labels = {KINDS[group].capitalize(): elements.names} | _buses(case, elements, "bus")
+            details = _buses(case, elements, "source", "target")
+            if any(getattr(elements, "fuel", ())):
+                details["Fuel"] = elements.fuel
+            _write_series(path, case, labels, columns, details)
 
     product, unit = np.nonzero(case.reserves.eligible)
     labels = {
@@ -69,40 +89,67 @@ def write_tables(result: SolveRecord, folder: PathLike) -> None:
         "Unit": [case.units.names[row] for row in unit],
     }
     held = {RESERVE: schedule.reserve[product, unit]}
-    _write_series(Path(folder, "unit_reserves.csv"), case, labels, held)
+    _write_series(Path(folder, "unit_reserves.csv"), case, labels, held, {})
 
     records = binding_records(case, result.prices.binding) if result.prices else []
-    rows = ([_cell(record[key]) for key in _BINDING] for record in records)
-    _write(Path(folder, "binding_limits.csv"), _BINDING, rows)
+    header = [*_BINDING, *(["Kind"] if any("Kind" in record for record in records) else [])]
+    rows = ([_cell(record.get(key, "line")) for key in header] for record in records)
+    _write(Path(folder, "binding_limits.csv"), header, rows)
+
+
+def _buses(case: Case, elements: Any, *fields: str) -> dict[str, Sequence[str]]:
+    return {
+        _BUSES[field]: [case.buses.names[bus] for bus in getattr(elements, field)]
+        for field in fields
+        if hasattr(elements, field)
+    }
 
 
 def _columns(result: SolveRecord) -> dict[str, dict[str, np.ndarray]]:
     """Every series of the result, by kind of element and then by its key."""
     case, schedule = result.case, result.schedule
     assert schedule is not None
-    columns: dict[str, dict[str, np.ndarray]] = {group: {} for group in _FILES}
+    columns: dict[str, dict[str, np.ndarray]] = {group: {} for group in KINDS}
     columns["buses"]["Load (MW)"] = case.buses.load
     columns["reserves"]["Amount (MW)"] = case.reserves.amount
+    columns["flexiramp"]["Flexiramp amount (MW)"] = case.flexiramp.amount
     sources = [(DECISIONS, schedule), (DERIVED, derive(case, schedule)), (PRICES, result.prices)]
-    for layout, record in sources:
+    for layout, record in [*sources, (FLEXIRAMP, schedule)]:
         for series in layout if record is not None else ():
-            columns[series.group][series.key] = getattr(record, series.field)
-    columns["units"][RESERVE] = schedule.reserve.sum(axis=0)
+            if series.needs is None or series.applies(case):
+                columns[series.group][series.key] = getattr(record, series.field)
+    for key, products in reserve_keys(case).items():
+        columns["units"][key] = schedule.reserve[products].sum(axis=0)
+    columns["lines"]["Normal flow limit (MW)"] = case.lines.normal_limit
+    columns["lines"]["Emergency flow limit (MW)"] = case.lines.emergency_limit
     return columns
 
 
 def _write_series(
-    path: Path, case: Case, labels: dict[str, Sequence[str]], columns: dict[str, np.ndarray]
+    path: Path,
+    case: Case,
+    labels: dict[str, Sequence[str]],
+    columns: dict[str, np.ndarray],
+    details: dict[str, Sequence[str]],
 ) -> None:
-    arrays = [v.astype(int) if v.dtype == bool else rounded(v) for v in columns.values()]
+    """The `labels` of an element come first in its rows, and its `details` last."""
+    arrays = [_numbers(values) for values in columns.values()]
 
     def rows() -> Iterator[Sequence[Any]]:
-        for row, names in enumerate(zip(*labels.values(), strict=True)):
-            cells = (repeat(_cell(name)) for name in names)
-            series = (values[row].tolist() for values in arrays)
-            yield from zip(*cells, range(1, case.periods + 1), *series, strict=False)
+        for row, texts in enumerate(zip(*labels.values(), *details.values(), strict=True)):
+            cells = [repeat(_cell(text)) for text in texts]
+            series = [range(1, case.periods + 1), *(values[row].tolist() for values in arrays)]
+            yield from zip(*cells[: len(labels)], *series, *cells[len(labels) :], strict=False)
 
-    _write(path, [*labels, "Period", *columns], rows())
+    _write(path, [*labels, "Period", *columns, *details], rows())
+
+
+def _numbers(values: np.ndarray) -> np.ndarray:
+    """A limit that is infinite becomes an empty cell."""
+    if values.dtype == bool:
+        return values.astype(int)
+    endless = np.isinf(values)
+    return np.where(endless, np.array(None), rounded(values)) if endless.any() else rounded(values)
 
 
 def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

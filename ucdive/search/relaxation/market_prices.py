@@ -1,5 +1,7 @@
 """Prices from the duals of a dispatch."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ucdive.arrays import Floats
@@ -15,7 +17,14 @@ def native_prices(case: Case, model: Formulation, limits: Limits, dispatch: Poin
     energy = dispatch.row_dual[model.balance_rows][case.buses.island]
     reserve = gather(dispatch.row_dual, model.reserve_rows)
     lmp = energy - limits.congestion(dispatch.limit_ids, dispatch.limit_price)
-    return assemble_prices(case, limits, dispatch, lmp, reserve)
+    flexiramp = np.clip(gather(dispatch.row_dual, model.flexiramp.rows), 0, case.flexiramp.penalty)
+    at_minimum, at_maximum = gather(dispatch.row_dual, model.energy_rows)
+    return replace(
+        assemble_prices(case, limits, dispatch, lmp, reserve),
+        flex_up=flexiramp[0] / case.step_hours,
+        flex_down=flexiramp[1] / case.step_hours,
+        energy_limit=np.outer(at_maximum - at_minimum, np.ones(case.periods)),
+    )
 
 
 def assemble_prices(
@@ -32,11 +41,13 @@ def assemble_prices(
     line, outage, period, sign = limits.keys[ids].T
     hours = case.step_hours
     flow = sign * limits.flows(ids, dispatch.x)
+    line_flow = limits.grid.flows(limits.problem.net_injection(dispatch.x))
     return Prices(
         lmp=lmp / hours,
         energy=energy / hours,
         congestion=(lmp - energy) / hours,
         reserve=reserve / hours,
-        flow=limits.grid.flows(limits.problem.net_injection(dispatch.x)),
+        flow=line_flow,
+        interface_flow=case.interfaces.weights @ line_flow,
         binding=BindingLimits(line, outage, period, flow, dispatch.limit_price[priced] / hours),
     )
