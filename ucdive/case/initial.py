@@ -44,15 +44,24 @@ def with_initial_state(
 
     long_ago = np.maximum(units.min_up, units.min_down)
     long_ago = np.maximum(long_ago, 24 * 60 // case.step_minutes)
-    state = replace(units, initial_status=np.where(on, long_ago, -long_ago), initial_power=power)
+    state = replace(
+        units,
+        initial_status=np.where(on, long_ago, -long_ago),
+        initial_power=power,
+        initial_known=np.ones(len(units), bool),
+    )
     return replace(case, units=state)
 
 
 def _net_load(case: Case, island: int) -> Floats:
-    """(T,) what is left for the thermal units when the profiled ones give their most."""
-    here = case.buses.island == island
+    """(T,) what is left for the thermal units when the profiled ones give their most, and the
+    links carry their least."""
+    here, links = case.buses.island == island, case.links
     profiled = case.profiled.max_power[here[case.profiled.bus]]
-    return case.buses.load[here].sum(axis=0) - profiled.sum(axis=0)
+    flow = np.clip(0, links.min_flow, links.max_flow)
+    imported = sum((factor * flow)[here[bus]].sum(axis=0) for bus, factor in links.ports)
+    imported -= links.loss[here[links.target]].sum(axis=0)
+    return case.buses.load[here].sum(axis=0) - profiled.sum(axis=0) - imported
 
 
 def _commit(case: Case, island: int, forced: Bools, candidates: np.ndarray) -> Bools:
@@ -61,17 +70,18 @@ def _commit(case: Case, island: int, forced: Bools, candidates: np.ndarray) -> B
     net = _net_load(case, island)
     load = case.buses.load[:, 0]
     share = load[case.buses.island == island].sum() / load.sum() if load.sum() > 0 else 0.0
-    reserve = case.reserves.amount[:, 0] * np.clip(share, 0, 1)
+    reserve = case.reserves.amount[:, 0] * case.reserves.spinning_up * np.clip(share, 0, 1)
+    eligible = case.reserves.serves.T @ case.reserves.eligible
     on = forced.copy()
     # First keep the sum of minima under the night's trough, so that no unit has to stop.
     for floor in (net[: max(1, 6 * 60 // case.step_minutes)].min(), net[0]):
         for unit in candidates[~on[candidates]]:
             if high[on].sum() >= net[0] * (1 + _MARGIN) + reserve.sum():
                 spare = np.minimum(high * on - _dispatch(case, on, net[0]), units.ramp_up)
-                short = case.reserves.eligible @ spare < reserve.sum() * (reserve > 0)
+                short = eligible @ spare < reserve.sum() * (reserve > 0)
                 if not short.any():
                     return on
-                if not case.reserves.eligible[short, unit].any():
+                if not eligible[short, unit].any():
                     continue
             if low[on].sum() + low[unit] <= floor:
                 on[unit] = True

@@ -5,16 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from ucdive.arrays import Floats
+from ucdive.case.parts import parts_used
 from ucdive.case.records import Case
-from ucdive.case.wording import counted, quoted
+from ucdive.case.wording import counted, listing, quoted
 
 Row = tuple[str, str]
-_RESERVES_SHOWN = 5
+_SHOWN = 5  # of reserves, and of energy limits
 
 
 def summarise(case: Case) -> list[Row]:
     """(heading, text) rows. What the case lacks has no row."""
-    return [*_demand(case), *_supply(case), *_reserves(case), *_network(case)]
+    parts = _demand, _supply, _reserves, _energy_limits, _network, _remarks
+    return [row for part in parts for row in part(case)]
 
 
 def _range(values: Floats) -> str:
@@ -27,16 +29,22 @@ def _price(penalty: Floats, what: str) -> str:
     if not priced.size:
         return "hard"
     text = f"{what} costs {_range(priced)} $/MW"
-    return text if priced.size == penalty.size else f"hard in some periods; in others {text}"
+    if priced.size == penalty.size:
+        return text
+    return f"hard in some periods; in others {text}" if penalty.ndim == 1 else f"some hard; {text}"
 
 
 def _demand(case: Case) -> Iterator[Row]:
     hours = case.periods * case.step_hours
-    yield "Horizon", f"{hours:g} h in {counted(case.periods, 'period')} of {case.step_minutes} min"
+    steps = f"{counted(case.periods, 'period')} of {case.step_minutes} min"
+    start = f", from {case.start.isoformat(' ', 'minutes')}" if case.start else ""
+    yield "Horizon", f"{hours:g} h in {steps}{start}"
     load = case.buses.load.sum(axis=0)
     energy = load.sum() * case.step_hours
     yield "Load", f"{_range(load)} MW, peak in period {load.argmax() + 1}, {energy:,.0f} MWh in all"
     yield "Balance", _price(case.balance_penalty, "curtailment")
+    if np.isfinite(case.surplus_penalty).any():
+        yield "Surplus", _price(case.surplus_penalty, "a surplus")
     if loads := case.flexible:
         yield "Price-sensitive loads", f"{len(loads):,}, {_range(loads.demand.sum(axis=0))} MW"
 
@@ -46,7 +54,8 @@ def _supply(case: Case) -> Iterator[Row]:
         counts = {
             "on at the start": units.initial_status > 0,
             "must-run": units.must_run.any(axis=1),
-            "with a commitment status": (units.status >= 0).any(axis=1),
+            "with a commitment status": ((units.status >= 0) & units.in_service).any(axis=1),
+            "with an outage": ~units.in_service.all(axis=1),
         }
         states = [f"{which.sum():,} {what}" for what, which in counts.items() if which.any()]
         capacity = f"{_range(units.max_power.sum(axis=0))} MW"
@@ -58,28 +67,59 @@ def _supply(case: Case) -> Iterator[Row]:
     if storage := case.storage:
         power, energy = storage.max_discharge.sum(axis=0), storage.max_level.sum(axis=0)
         yield "Storage units", f"{len(storage):,}, {_range(power)} MW, {_range(energy)} MWh"
+    if fuels := sorted({*units.fuel, *profiled.fuel, *storage.fuel} - {""}):
+        yield "Fuels", listing(fuels, shown=8)
 
 
 def _reserves(case: Case) -> Iterator[Row]:
-    reserves = case.reserves
-    for r, name in enumerate(reserves.names[:_RESERVES_SHOWN]):
-        providers = counted(int(reserves.eligible[r].sum()), "unit")
-        price = _price(reserves.penalty[r], "shortfall")
-        yield (
-            f"Reserve {quoted(name)}",
-            f"{_range(reserves.amount[r])} MW from {providers}, {price}",
-        )
-    if len(reserves) > _RESERVES_SHOWN:
-        yield "Other reserves", f"{len(reserves) - _RESERVES_SHOWN:,}"
+    reserves, flexiramp = case.reserves, case.flexiramp
+    names = reserves.names + flexiramp.names
+    kinds = np.select([reserves.down, reserves.offline], [" down", " non-spinning"], "").tolist()
+    kinds += [" flexiramp"] * len(flexiramp)
+    amount = np.vstack([reserves.amount, flexiramp.amount])
+    penalty = np.vstack([reserves.penalty, flexiramp.penalty])
+    eligible = np.vstack([reserves.serves.T @ reserves.eligible, flexiramp.eligible])
+    for r, name in enumerate(names[:_SHOWN]):
+        providers, price = counted(int(eligible[r].sum()), "unit"), _price(penalty[r], "shortfall")
+        size = f"{_range(amount[r])} MW{kinds[r]}"
+        yield f"Reserve {quoted(name)}", f"{size} from {providers}, {price}"
+    if len(names) > _SHOWN:
+        yield "Other reserves", f"{len(names) - _SHOWN:,}"
+
+
+def _energy_limits(case: Case) -> Iterator[Row]:
+    limits = case.energy_limits
+    rates = np.hstack([limits.unit_rate, limits.profiled_rate, limits.storage_rate])
+    for e, name in enumerate(limits.names[:_SHOWN]):
+        ends = {"at least": limits.lower[e], "at most": limits.upper[e]}
+        bounds = [f"{words} {_range(end)}" for words, end in ends.items() if np.isfinite(end)]
+        members = counted(np.count_nonzero(rates[e]), "unit")
+        yield f"Energy limit {quoted(name)}", ", ".join([members, *bounds])
+    if len(limits) > _SHOWN:
+        yield "Other energy limits", f"{len(limits) - _SHOWN:,}"
 
 
 def _network(case: Case) -> Iterator[Row]:
     lines, islands = case.lines, int(case.buses.island.max()) + 1
     yield "Buses", f"{len(case.buses):,}" + (f" in {islands:,} islands" if islands > 1 else "")
+    if links := case.links:
+        yield "Links", f"{len(links):,}, {_range(links.max_flow.sum(axis=0))} MW"
     if not lines:
-        yield "Lines", "none, so no flow is limited"
+        yield "Lines", "none" if islands > 1 else "none, so no flow is limited"
         return
     limited = (np.isfinite(lines.normal_limit) | np.isfinite(lines.emergency_limit)).any(axis=1)
     price = f", {_price(lines.penalty[limited], 'overflow')}" if limited.any() else ""
     yield "Lines", f"{len(lines):,}, {limited.sum():,} with a limit{price}"
     yield "Contingencies", f"{len(case.contingencies):,}"
+    if case.interfaces:
+        yield (
+            "Interfaces",
+            f"{len(case.interfaces):,}, {_price(case.interfaces.penalty, 'overflow')}",
+        )
+
+
+def _remarks(case: Case) -> Iterator[Row]:
+    if parts := parts_used(case):
+        yield "Beyond format 0.4", ", ".join(parts)
+    for note in case.notes:
+        yield "Note", note

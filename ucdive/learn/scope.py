@@ -6,10 +6,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from ucdive.arrays import Floats
+from ucdive.case.parts import parts_used
 from ucdive.case.records import Case
+from ucdive.case.wording import first_few
 from ucdive.learn.model_file import ModelFile
 
-Ranges = dict[str, list[float]]  # the least and the most of each measure over the training days
+# The least and the most of each measure over the training days. A part of the model that some
+# of them used is a measure too, and always 1.
+Ranges = dict[str, list[float]]
 
 # A case is far out once a measure passes the training range by these factors, down and up.
 _FAR = {
@@ -42,33 +46,37 @@ def measure(case: Case) -> dict[str, float]:
         100 * case.buses.load.sum(axis=0).max() / capacity,
         100 + 100 * case.storage.max_discharge.sum(axis=0).max() / capacity,
     )
-    return {name: round(float(value), 2) for name, value in zip(_FAR, values, strict=True)}
+    sizes = {name: round(float(value), 2) for name, value in zip(_FAR, values, strict=True)}
+    return sizes | dict.fromkeys(parts_used(case), 1.0)
 
 
 def ranges_of(measures: Iterable[dict[str, float]], earlier: Ranges | None = None) -> Ranges:
-    seen = {name: list((earlier or {}).get(name, [])) for name in _FAR}
+    seen = {name: list(ends) for name, ends in (earlier or {}).items()}
     for day in measures:
         for name, value in day.items():
-            seen[name].append(value)
+            seen.setdefault(name, []).append(value)
     return {name: [min(values), max(values)] for name, values in seen.items()}
 
 
 def read_ranges(model: ModelFile) -> Ranges:
     stored = model.setting("ranges", dict)
-    for name in _FAR:
+    for name in (*_FAR, *stored):
         ends = stored.get(name)
         if type(ends) is not list or [type(end) for end in ends] != [float, float]:
             raise model.error(f"the range of {name} is not a pair of real numbers")
-    return {name: stored[name] for name in _FAR}
+    return dict(stored)
 
 
 def far_outside(case: Case, ranges: Ranges) -> list[str]:
     """One phrase for each way in which the case is unlike every training day."""
     phrases = []
-    for name, value in measure(case).items():
-        (low, high), (down, up) = ranges[name], _FAR[name]
+    measured = measure(case)
+    for name, (down, up) in _FAR.items():
+        value, (low, high) = measured[name], ranges[name]
         if value < low / down or value > high * up:
             phrases.append(f"{name}: {value:g}, against {low:g} to {high:g}")
+    if unseen := [part for part in measured if part not in ranges]:
+        phrases.append(f"none of them has {first_few(unseen[:4], len(unseen))}")
     return phrases
 
 

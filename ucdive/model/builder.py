@@ -80,7 +80,8 @@ class Builder:
         """Add a term to rows that exist already."""
         rows, values, columns = np.broadcast_arrays(rows, np.asarray(coefficient, float), columns)
         used = (rows >= 0) & (columns >= 0) & (values != 0)
-        self._entries.append((rows[used], columns[used], values[used]))
+        rows, columns = rows[used].astype(np.int32), columns[used].astype(np.int32)
+        self._entries.append((rows, columns, values[used]))
 
     def finish(self) -> Mip:
         cost, lower, upper, integer = np.concatenate(self._columns, axis=1)
@@ -100,7 +101,8 @@ class Builder:
 def assemble(entries: Sequence[tuple[Ints, Ints, Floats]], shape: tuple[int, int]) -> csr_array:
     """A matrix from (rows, columns, values) triplets. Repeated entries add up."""
     rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
-    matrix = csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)
+    at = rows.astype(np.int32, copy=False), columns.astype(np.int32, copy=False)
+    matrix = csr_array((values, at), shape=shape)
     matrix.eliminate_zeros()
     return matrix
 

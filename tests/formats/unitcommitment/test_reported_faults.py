@@ -117,6 +117,7 @@ def test_a_conflict_is_no_input_error(tmp_path):
 
 FIXTURES = [
     *(f"case14{kind}" for kind in ("", "-fixed-status", "-profiled", "-storage", "-sub-hourly")),
+    *("case14-flex", "case14-interface", "case3-interface", "case3-interface-2"),
     *(f"lmp_simple_test_{number}" for number in range(1, 5)),
     "ucjl-0.2",
     "ucjl-0.3",
