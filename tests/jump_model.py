@@ -122,10 +122,10 @@ class JumpModel:
 
     def _creation_order(self):
         """UnitCommitment.jl makes all of one unit's columns before the next unit's."""
-        units = [key[1] for key in self.variables if key[0] == "is_on"]
+        units = list(dict.fromkeys(key[1] for key in self.variables if key[0] == "is_on"))
         order = {column: (0, column) for column in range(len(self.columns))}
         for key, column in self.variables.items():
-            if key[0] in ("prod_above", "mfg"):
+            if key[0] in ("prod_above", "segprod", "mfg"):
                 order[column] = (1 + (units.index(key[2]) + 1 if key[2] in units else 0), column)
         return sorted(order, key=order.get)
 
@@ -138,10 +138,12 @@ class JumpModel:
         rows = list(zip(_unique(row["name"] for row in rows), rows, strict=True))
         lines = ["NAME", "ROWS", " N  OBJ", *(f" {row['sense']}  {name}" for name, row in rows)]
         lines.append("COLUMNS")
-        bounds = []
+        bounds, by_column = [], {k: [] for k in names}
+        for label, row in rows:
+            for k, value in row["terms"].items():
+                by_column[k].append((label, value))
         for k, name in names.items():
-            column = self.columns[k]
-            entries = [(label, row["terms"][k]) for label, row in rows if k in row["terms"]]
+            column, entries = self.columns[k], by_column[k]
             if column["cost"] or not entries:
                 entries.append(("OBJ", column["cost"]))
             cards = [f"    {name:9} {label:9} {value}" for label, value in entries]

@@ -60,6 +60,9 @@ which is empty if there is no schedule.
 Afterwards `JuMP.value`, `JuMP.objective_value`, `JuMP.termination_status` and
 `UnitCommitment.solution` work as usual. The results replace the model's optimizer, so call
 `JuMP.set_optimizer` before solving it with anything else.
+
+The line limits that bind stay in the model as `jump_model[:eq_binding_limits]`, so that
+`UnitCommitment.compute_lmp` sees the congestion. The next call replaces them.
 """
 function optimize!(jump_model::JuMP.Model; options...)
     if !haskey(JuMP.object_dictionary(jump_model), :instance)
@@ -68,6 +71,7 @@ function optimize!(jump_model::JuMP.Model; options...)
     if JuMP.objective_sense(jump_model) != MOI.MIN_SENSE
         throw(Error("the model must minimise its objective"))
     end
+    _remove_limits!(jump_model)
     variables = JuMP.all_variables(jump_model)
     reply = mktempdir() do folder
         return _ask(
@@ -81,8 +85,30 @@ function optimize!(jump_model::JuMP.Model; options...)
         )
     end
     primal = Dict{JuMP.VariableRef,Float64}(zip(variables, reply["values"]))
+    # JuMP discards results when the model changes, so the rows go in first.
+    rows = [_add_row!(jump_model, variables, row) for row in reply["limits"]]
+    jump_model[:eq_binding_limits] = rows
     _attach_results!(jump_model, primal, reply)
     return primal
+end
+
+function _add_row!(jump_model, variables, row)
+    total = JuMP.AffExpr(0.0)
+    for (i, coefficient) in zip(row["variables"], row["coefficients"])
+        JuMP.add_to_expression!(total, Float64(coefficient), variables[i])
+    end
+    limit = MOI.LessThan(Float64(row["upper"]))
+    return JuMP.add_constraint(jump_model, JuMP.ScalarConstraint(total, limit))
+end
+
+"The rows of an earlier call may hold limits or outages that no longer apply."
+function _remove_limits!(jump_model)
+    for row in get(JuMP.object_dictionary(jump_model), :eq_binding_limits, [])
+        if JuMP.is_valid(jump_model, row)
+            JuMP.delete(jump_model, row)
+        end
+    end
+    return nothing
 end
 
 function _write_case(folder, instance)
@@ -160,10 +186,13 @@ _narrow(x::AbstractDict) = OrderedDict{String,Any}(key => _narrow(value) for (ke
 _narrow(x::AbstractVector) = all(v -> v isa Real, x) ? Float64[v for v in x] : map(_narrow, x)
 
 const _TERMINATION = Dict(
-    "optimal" => MOI.OPTIMAL,
-    "infeasible" => MOI.INFEASIBLE,
-    "feasible" => MOI.TIME_LIMIT,
-    "no_solution" => MOI.TIME_LIMIT,
+    "OPTIMAL" => MOI.OPTIMAL,
+    "INFEASIBLE" => MOI.INFEASIBLE,
+    "DUAL_INFEASIBLE" => MOI.DUAL_INFEASIBLE,
+    "TIME_LIMIT" => MOI.TIME_LIMIT,
+    "INTERRUPTED" => MOI.INTERRUPTED,
+    "OTHER_LIMIT" => MOI.OTHER_LIMIT,
+    "OTHER_ERROR" => MOI.OTHER_ERROR,
 )
 
 "JuMP reads results from an optimizer, so attach one that only holds them."
@@ -174,7 +203,7 @@ function _attach_results!(jump_model, primal, reply)
     )
     JuMP.set_optimizer(jump_model, () -> store; add_bridges = false)
     JuMP.optimize!(jump_model; ignore_optimize_hook = true)
-    MOI.set(store, MOI.TerminationStatus(), _TERMINATION[reply["status"]])
+    MOI.set(store, MOI.TerminationStatus(), _TERMINATION[reply["termination"]])
     MOI.set(store, MOI.RawStatusString(), reply["message"])
     MOI.set(store, MOI.SolveTimeSec(), Float64(reply["seconds"]))
     MOI.set(store, MOI.ObjectiveBound(), Float64(something(reply["bound"], -Inf)))

@@ -6,13 +6,17 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 from jump_model import OPTIMUM, document
+from wide_cases import wide_document
 
 import ucdive
 from ucdive.cli import main
 from ucdive.clock import Clock, OutOfTime
+from ucdive.formats.unitcommitment.reader import parse_case
+from ucdive.julia.bundle import store
+from ucdive.julia.bundle.mps_reader import mps_text, parse_mps
+from ucdive.julia.bundle.mps_writer import mps_sections
 from ucdive.julia.bundle.solve import load_through_julia
 from ucdive.julia.bundle.store import read_bundle
-from ucdive.julia.source import parse_source
 
 
 @pytest.fixture(autouse=True)
@@ -46,7 +50,7 @@ def with_flexiramp():
     [
         ("export", "case.json", "--backend", "julia"),
         ("export", "case.json", "--ramping", "ArrCon2000"),
-        ("export", "flex.json"),
+        ("export", "flex.json", "--ramping", "WanHob2016"),
         ("solve", "case.json", "--backend", "julia"),
     ],
 )
@@ -77,6 +81,17 @@ def test_several_cases_share_one_offline_start(stand_in, monkeypatch):
     assert ucdive.solve("out/day2.h5", model="lp", jobs=1).objective == pytest.approx(OPTIMUM)
 
 
+def test_an_export_keeps_its_model_parsed_until_it_changes(stand_in, monkeypatch):
+    assert run("export", write("case.json", document())).exit_code == 0
+    text = mps_text("case.mps.gz")
+    with monkeypatch.context() as patch:
+        patch.delattr(store, "parse_mps")
+        stored = read_bundle("case.h5").model
+    assert b"".join(mps_sections(stored)) == b"".join(mps_sections(parse_mps(text, "text")))
+    Path("case.mps.gz").write_bytes(text.replace(b"OBJ       400", b"OBJ       401"))
+    assert 401 in read_bundle("case.h5").model.mip.cost and 401 not in stored.mip.cost
+
+
 def test_solve_goes_through_julia(stand_in):
     case = write("case.json", document())
     result = run(
@@ -102,9 +117,9 @@ def test_flexiramp_reaches_julia_with_the_formulation_that_models_it(stand_in):
     job = stand_in()[1]
     assert job["ramping"] == "WanHob2016"
     assert job["document"]["Reserves"]["flex"]["Type"] == "flexiramp"
-    assert len(read_bundle("flex.h5").case.reserves) == 0
+    assert read_bundle("flex.h5").case.flexiramp.names == ("flex",)
     assert "can use no other" in run("export", case, "--ramping", "ArrCon2000").output
-    assert "use --backend julia" in run("export", case, "--backend", "python").output
+    assert "python back end" in run("export", case, "--backend", "python").output
 
 
 def test_a_segment_without_width_reaches_julia_without_a_rise():
@@ -113,7 +128,7 @@ def test_a_segment_without_width_reaches_julia_without_a_rise():
         "Production cost curve (MW)": [20, [20, 100], 200],
         "Production cost curve ($)": [200 / 3, [200 / 3, 900], 2000],
     }
-    sent = parse_source(case, "case").document()["Generators"]["unit_1"]
+    sent = parse_case(case).to_dict()["Generators"]["unit_1"]
     first, second, _ = sent["Production cost curve ($)"]
     assert first == second[0] == pytest.approx(200 / 3)
 
@@ -142,6 +157,23 @@ def test_what_julia_would_get_wrong_never_reaches_it(stand_in, change):
     refusal = run("export", "case.json", "--backend", "julia")
     assert refusal.exit_code == 2 and "cannot take this case" in refusal.output
     assert stand_in() == []
+
+
+@pytest.mark.parametrize(
+    ("part", "words"),
+    [
+        ("links", "links"),
+        ("phase shifts", "phase shifts"),
+        ("interfaces", "interfaces"),
+        ("switching costs", "shutdown costs"),
+        ("cyclic storage", "cyclic storage"),
+    ],
+)
+def test_a_part_that_julia_lacks_is_named(stand_in, part, words):
+    case = write("case.json", wide_document(0, [part]))
+    refusal = run("export", case, "--backend", "julia")
+    assert refusal.exit_code == 2 and "0.4 does not model" in refusal.output
+    assert words in refusal.output and stand_in() == []
 
 
 def test_a_failing_case_does_not_stop_the_others(stand_in):

@@ -3,16 +3,22 @@
 import inspect
 import json
 import re
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from jump_model import OPTIMUM, JumpModel, document
+from upstream_model import UpstreamModel
 
 import ucdive
 from ucdive.cli._from_julia import _OPTIONS, PROTOCOL, serve
+from ucdive.formats.unitcommitment.reader import parse_case
+from ucdive.julia.bundle import search
+from ucdive.julia.bundle.mps_reader import parse_mps
 from ucdive.julia.entry import answer
+from ucdive.search.workers.highs import load
 
 QUICK = {"model": "lp", "gap": 1e-6, "jobs": 1}
 
@@ -36,7 +42,7 @@ def test_both_halves_speak_one_protocol():
 
 
 def test_julia_has_every_option_of_python():
-    assert {"case", *_OPTIONS} == set(inspect.signature(ucdive.solve).parameters)
+    assert {"case", "progress", *_OPTIONS} == set(inspect.signature(ucdive.solve).parameters)
 
 
 def test_nothing_heavy_is_loaded_inside_julia():
@@ -99,6 +105,63 @@ def test_an_infeasible_model_has_no_values(tmp_path):
     jump.row("", {jump.variables["is_on", "unit_1", 1]: 2}, "E", 1)
     reply = optimize(tmp_path, jump)
     assert (reply["status"], reply["objective"], reply["values"]) == ("infeasible", None, [])
+
+
+def test_an_unbounded_model_is_no_time_limit(tmp_path):
+    jump = JumpModel(document())
+    rebate = jump.variable("rebate", cost=-1)
+    reply = optimize(tmp_path, jump)
+    assert (reply["termination"], reply["values"]) == ("DUAL_INFEASIBLE", [])
+    assert f"unbounded: nothing stops column x{rebate + 1} " in reply["message"]
+
+
+@pytest.mark.parametrize("build", [JumpModel, lambda case: UpstreamModel(parse_case(case))])
+def test_the_rows_left_in_the_model_give_its_lp_the_congested_prices(tmp_path, build):
+    """As in `compute_lmp`: fix the binaries, solve the LP and read the buses' duals."""
+    jump = build(document())
+    reply = optimize(tmp_path, jump)
+    (row,) = reply["limits"]
+    terms = {i - 1: value for i, value in zip(row["variables"], row["coefficients"], strict=True)}
+    jump.row("limit", terms, "L", row["upper"])
+    for column, value in zip(jump.columns, reply["values"], strict=True):
+        if column["binary"]:
+            column |= {"binary": False, "bounds": (value, value)}
+    model = parse_mps(jump.mps().encode(), "model")
+    highs = load(model.mip, relax=True)
+    highs.run()
+    dual = dict(zip(model.rows, highs.getSolution().row_dual, strict=True))
+    prices = [dual[f"eq_net_injection[s1,{bus},2]"] for bus in ("west_end", "b,2", "city")]
+    assert prices == pytest.approx([10, 20, 30])
+
+
+def test_a_model_without_names_keeps_the_bound_of_its_case(tmp_path, monkeypatch):
+    jump = UpstreamModel(parse_case(document()))
+    for row in jump.rows:
+        row["name"] = ""
+    monkeypatch.delattr(search, "solve_model")
+    reply = optimize(tmp_path, jump)
+    assert (reply["termination"], reply["bound"]) == ("OPTIMAL", pytest.approx(OPTIMUM))
+
+
+@pytest.mark.skipif(not hasattr(signal, "pthread_sigmask"), reason="Windows has no signal masks")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_that_julia_blocks_stops_the_solve(tmp_path, number):
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [number])
+    try:
+        command = [sys.executable, "-m", "ucdive.cli._from_julia", request(tmp_path)]
+        child = subprocess.Popen(command)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+    child.send_signal(number)
+    assert child.wait() == 0
+    assert "interrupted" in (tmp_path / "error.json").read_text()
+
+
+def test_julia_knows_every_termination_status():
+    julia = (Path(__file__).parents[2] / "julia" / "src" / "UCDive.jl").read_text("utf-8")
+    python = inspect.getsource(sys.modules[serve.__module__])
+    sent = {"OPTIMAL", "INFEASIBLE", *re.findall(r'"([A-Z][A-Z_]+)"', python)}
+    assert sent == set(re.findall(r'"(\w+)" => MOI\.\1,', julia))
 
 
 def test_a_deleted_variable_is_named(tmp_path):

@@ -6,69 +6,69 @@ It reads request.json in the folder and writes reply.json, or a message to error
 import json
 import logging
 import math
+import os
+import signal
 import sys
+import threading
+import time
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ucdive import api
-from ucdive.arrays import Floats
 from ucdive.case.records import Security
 from ucdive.clock import Clock
 from ucdive.errors import InputError
-from ucdive.julia.bundle.columns import find_by_key, require_complete
-from ucdive.julia.bundle.export import read_source
-from ucdive.julia.bundle.model import BundleModel
-from ucdive.julia.bundle.mps_reader import mps_text, parse_mps
-from ucdive.julia.bundle.store import Bundle, Origin
 from ucdive.options import Options
+from ucdive.process import one_blas_thread
 from ucdive.solution.result import Result
-from ucdive.solution.schedule import Schedule
-from ucdive.solver import solve_model
+from ucdive.source import Source, solve_source
 
 log = logging.getLogger("ucdive")
 
 PROTOCOL = 1
 _TEXT, _NUMBER, _NONE = (str,), (int, float), (type(None),)
-_SECURITY = {"contingencies": (bool,), "ptdf_cutoff": _NUMBER, "lodf_cutoff": _NUMBER}
+_OF_CASES = {"start": _TEXT, "after": _TEXT, "after_hour": _NUMBER}
 _OPTIONS: dict[str, tuple[type, ...]] = {
     "model": _TEXT,
     "gap": _NUMBER,
     "time_limit": _NUMBER + _NONE,
     "solver": _TEXT,
     "jobs": (int, *_NONE),
-    **_SECURITY,
+    "contingencies": (bool,),
+    "ptdf_cutoff": _NUMBER,
+    "lodf_cutoff": _NUMBER,
     "formulation": _TEXT,
     "search": _TEXT,
     "branching": _TEXT,
+    **_OF_CASES,
 }
+_MESSAGES = {
+    "optimal": "the gap is proven",
+    "feasible": "the search ended before the gap was proven",
+    "infeasible": "there is no feasible schedule",
+    "no_solution": "the search ended before it found a schedule",
+}
+_POLL_SECONDS = 0.5
 
 
-class _JumpModel(BundleModel):
-    """Keeps the values behind the last schedule, which is the one in the result."""
-
-    last: Floats
-
-    def schedule(self, x: Floats) -> Schedule:
-        self.last = self.values(x)
-        return super().schedule(x)
-
-    def prices(self, *_: object) -> None:
-        """JuMP would have nowhere to put them."""
-
-
-def serve(folder: Path) -> dict[str, Any]:
+def serve(folder: Path, clock: Clock | None = None) -> dict[str, Any]:
     request = json.loads((folder / "request.json").read_bytes())
     if request["protocol"] != PROTOCOL:
         raise InputError("this UCDive.jl is newer than the Python package; upgrade ucdive")
-    options = _checked(request["options"])
+    given = _checked(request["options"])
+    of_cases = {name: given.pop(name) for name in _OF_CASES if name in given}
+    security = {f.name: given.pop(f.name) for f in fields(Security) if f.name in given}
+    options = Options(**given, security=Security(**security))
+    clock = clock or Clock(math.inf)
+    clock.limit = options.time_limit
     if request["task"] == "optimize":
-        return _optimize(request, options)
-    result = api.solve(request["case"], **options)
+        if of_cases:
+            raise InputError(f"the option {next(iter(of_cases))} is for `solve`, not `optimize!`")
+        return _optimize(request, options, clock)
+    result = solve_source(Source(request["case"], **of_cases), options, clock)
     if result.schedule is not None:
         result.write(folder / "solution.json")
-    return _reply(result)
+    return _reply(result, clock)
 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
@@ -81,44 +81,34 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
     return options | {"time_limit": math.inf} if options.get("time_limit", 0) is None else options
 
 
-def _optimize(request: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    security = Security(**{name: given[name] for name in given.keys() & _SECURITY})
-    options = Options(**{name: given[name] for name in given.keys() - _SECURITY}, security=security)
+def _optimize(request: dict[str, Any], options: Options, clock: Clock) -> dict[str, Any]:
+    from ucdive.julia.bundle.search import solve_exported
+    from ucdive.julia.bundle.unbounded import Unbounded
+    from ucdive.julia.jump import JumpModel
+
     if options.formulation != "tight":
         raise InputError("a JuMP model brings its own formulation")
-    clock = Clock(options.time_limit)
-    case = read_source(request["case"]).case
-    named = parse_mps(mps_text(request["mps"]), "the JuMP model")
-    position = {name: column for column, name in enumerate(named.columns)}
-    order = np.array([position.get(f"x{i + 1}", -1) for i in range(request["variables"])])
+    model = JumpModel(request["case"], request["mps"], request["variables"], request["families"])
+    case, clock.watched = model.bundle.case, True
     try:
-        if (order < 0).any():
-            raise InputError(
-                f"JuMP did not write its variable number {order.argmin() + 1} as it is"
-            )
-        columns = find_by_key(case, request["families"], order)
-        require_complete(case, columns)
-    except InputError as error:
-        raise InputError(f"the JuMP model is unusable: {error}") from None
-    model = _JumpModel(Bundle(case, named, columns, Origin("julia", "the user's")))
-    result = solve_model(case, model, options, clock)
-    reply = _reply(result)
+        with one_blas_thread:
+            result = solve_exported(case, model, options, clock)
+        reply = _reply(result, clock)
+    except Unbounded as error:
+        result = Result(
+            "no_solution", None, None, None, clock.elapsed, "none", case, options.security
+        )
+        reply = _reply(result, clock) | {"termination": "DUAL_INFEASIBLE", "message": str(error)}
     if result.schedule is None:
         log.warning(reply["message"])
-        return reply | {"values": []}
-    return reply | {"values": model.last[order].tolist()}
+    return reply | {"values": model.variable_values(result), "limits": model.binding_rows(result)}
 
 
-def _reply(result: Result) -> dict[str, Any]:
-    message = {
-        "optimal": "the gap is proven",
-        "feasible": "the search ended before the gap was proven",
-        "infeasible": "there is no feasible schedule",
-        "no_solution": "the search ended before it found a schedule",
-    }[result.status]
+def _reply(result: Result, clock: Clock) -> dict[str, Any]:
     return {
         "status": result.status,
-        "message": "\n".join([message, *result.reasons]),
+        "termination": _termination(result, clock),
+        "message": "\n".join([_MESSAGES[result.status], *result.reasons]),
         "objective": result.objective,
         "bound": result.bound,
         "gap": result.gap,
@@ -126,11 +116,38 @@ def _reply(result: Result) -> dict[str, Any]:
     }
 
 
+def _termination(result: Result, clock: Clock) -> str:
+    """The name of JuMP's termination status."""
+    if result.status in ("optimal", "infeasible"):
+        return result.status.upper()
+    if clock.interrupted:
+        return "INTERRUPTED"
+    # The search stops a little early, to leave time for the check.
+    if clock.left <= 0.05 * clock.elapsed:
+        return "TIME_LIMIT"
+    return "OTHER_ERROR" if result.schedule is None else "OTHER_LIMIT"
+
+
+def _stop_with_julia(clock: Clock, parent: int) -> None:
+    """A kill that reaches Julia alone must not leave the search running."""
+    while os.getppid() == parent:
+        time.sleep(_POLL_SECONDS)
+    clock.interrupted = True
+
+
 def main(folder: Path) -> None:
     logging.basicConfig(format="ucdive: %(message)s")
     log.setLevel(logging.INFO)
+    clock = Clock(math.inf)
+    threading.Thread(target=_stop_with_julia, args=(clock, os.getppid()), daemon=True).start()
     try:
-        (folder / "reply.json").write_text(json.dumps(serve(folder), allow_nan=False))
+        with clock.catching_signals():
+            # Julia blocks SIGINT and SIGTERM in its threads, and a child inherits their mask.
+            if hasattr(signal, "pthread_sigmask"):
+                signal.pthread_sigmask(signal.SIG_SETMASK, ())
+            (folder / "reply.json").write_text(json.dumps(serve(folder, clock), allow_nan=False))
+    except KeyboardInterrupt:
+        (folder / "error.json").write_text(json.dumps("interrupted before the search began"))
     except Exception as error:
         expected = isinstance(error, InputError)
         message = str(error) if expected else f"{type(error).__name__}: {error}"

@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from ucdive.errors import InputError
-from ucdive.files import require_writable
+from ucdive.files import guard_outputs
 from ucdive.julia.formulation import PWL_COSTS, RAMPING
 
 _LINE_ROWS = {
@@ -39,7 +39,12 @@ _LINE_ROWS = {
     help="Line limits to write into the MPS file: the base case's, or also every outage's.",
 )
 @click.option("--ramping", type=click.Choice(RAMPING), help="UnitCommitment.jl's ramping rows.")
-@click.option("--pwl-costs", type=click.Choice(PWL_COSTS), help="UnitCommitment.jl's cost rows.")
+@click.option(
+    "--pwl-costs",
+    type=click.Choice(PWL_COSTS),
+    help="UnitCommitment.jl's cost rows. Its default, KnuOstWat2018, can cut off valid schedules "
+    "of a unit with a minimum up time of one period and unequal start-up and shutdown limits.",
+)
 def command(
     cases: tuple[str, ...],
     output: str | None,
@@ -50,8 +55,8 @@ def command(
 ) -> None:
     """Write each case as a bundle: an MPS model and an HDF5 file of data.
 
-    `ucdive solve case.h5` solves that model, with any rows and columns that you add to it. Only the
-    julia back end models flexiramp reserves; `ucdive setup-julia` installs it.
+    `ucdive solve case.h5` solves that model, with any rows and columns that you add to it.
+    `ucdive setup-julia` installs the julia back end.
     """
     if backend == "python" and (ramping or pwl_costs):
         raise InputError("--ramping and --pwl-costs are for the julia back end")
@@ -64,10 +69,9 @@ def command(
     from ucdive.julia.bundle.export import Request, export_case
     from ucdive.julia.bundle.store import mps_path
     from ucdive.julia.session import JuliaSession
+    from ucdive.source import files_of
 
-    for target in targets:
-        require_writable(target)
-        require_writable(mps_path(target))
+    guard_outputs([*targets, *map(mps_path, targets)], [f for c in cases for f in files_of(c)])
     request, failed = Request(backend, ramping, pwl_costs, line_rows), 0
     with JuliaSession() as julia:
         for case, target in zip(cases, targets, strict=True):

@@ -6,6 +6,8 @@ import pyscipopt
 import pytest
 from cases import random_document
 from jump_model import OPTIMUM, WITHOUT_LINES, JumpModel, document
+from oracle import textbook_mip
+from wide_cases import PARTS, wide_document
 
 import ucdive
 from ucdive.case.records import Security
@@ -14,6 +16,8 @@ from ucdive.julia.bundle.export import Request, export_case
 from ucdive.julia.bundle.solve import load_bundle
 from ucdive.julia.bundle.store import mps_path, read_bundle
 from ucdive.julia.session import JuliaSession
+
+PRICED = {"energy limits": 0, "flexiramp": 0}  # seeds at which the part has a price
 
 
 def solve(path, **options):
@@ -65,6 +69,37 @@ def test_four_routes_reach_one_optimum(export, tmp_path, seed):
     for path in (lazy, whole):
         result = solve(path)
         assert (result.status, result.objective) == (direct.status, expected)
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_each_part_of_the_model_is_in_the_file(export, part):
+    case = wide_document(0, [part])
+    best = textbook_mip(case)
+    assert by_highs(export(case, "--line-rows", "all")) == (best and pytest.approx(best, rel=1e-6))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_files_rows_give_a_wide_case_its_schedule_and_prices(export, tmp_path, seed):
+    case = wide_document(seed)
+    path = export(case)
+    direct = solve(tmp_path / "case.json")
+    # Without its tag and seal, the file is read by name; `none` then keeps to its rows.
+    highs_of(path).writeModel(str(path.with_suffix(".mps")))
+    mps_path(path).unlink()
+    for model in ("lp", "none"):
+        result = solve(path, model=model)
+        assert (result.status, result.objective) == (direct.status, pytest.approx(direct.objective))
+        assert result.schedule is None or ucdive.validate(path, result).valid
+
+
+@pytest.mark.parametrize(
+    ("part", "field"), [("energy limits", "energy_limit"), ("flexiramp", "flex_up")]
+)
+def test_the_files_rows_price_the_requirements(export, tmp_path, part, field):
+    path = export(wide_document(PRICED[part], [part]))
+    direct = getattr(solve(tmp_path / "case.json").prices, field)
+    assert direct.any()
+    np.testing.assert_allclose(getattr(solve(path, model="none").prices, field), direct, atol=1e-5)
 
 
 def test_line_rows_are_absent_unless_asked_for(export):

@@ -10,8 +10,10 @@ import numpy as np
 import pytest
 from cases import random_document
 from jump_model import JumpModel, document
+from wide_cases import PARTS, wide_document
 
 from ucdive import InputError
+from ucdive.case.horizon import records_of
 from ucdive.formats.unitcommitment.reader import parse_case
 from ucdive.julia.bundle.case import read_bundle_case
 from ucdive.julia.bundle.columns import FAMILIES, find_by_name
@@ -20,17 +22,49 @@ from ucdive.julia.bundle.solve import is_bundle, load_bundle
 from ucdive.julia.bundle.store import mps_path, read_bundle
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_the_whole_case_comes_back(export, seed):
-    source = random_document(seed, extras=True)
+def labelled():
+    source = wide_document(0, list(PARTS))
+    source["Parameters"] |= {"Start time": "2030-01-01T06:00+01:00", "Notes": ["Made up."]}
+    source["Generators"]["g1"]["Fuel"] = "gas"
+    return source
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        *(random_document(seed, extras=True) for seed in range(6)),
+        *(wide_document(seed) for seed in range(4)),
+        labelled(),
+    ],
+)
+def test_the_whole_case_comes_back(export, source):
     case, again = parse_case(source), read_bundle_case(export(source))
-    assert (again.periods, again.step_minutes) == (case.periods, case.step_minutes)
-    np.testing.assert_array_equal(again.balance_penalty, case.balance_penalty)
+    for name in ("periods", "step_minutes", "start", "notes", "balance_penalty", "surplus_penalty"):
+        np.testing.assert_array_equal(getattr(again, name), getattr(case, name))
     for part in dataclasses.fields(case):
         record = getattr(case, part.name)
         for field in dataclasses.fields(record) if dataclasses.is_dataclass(record) else ():
             stored = getattr(getattr(again, part.name), field.name)
             np.testing.assert_array_equal(stored, getattr(record, field.name), strict=True)
+
+
+def test_the_layout_holds_every_field_of_a_case():
+    stored = {group.field: {dataset.field for dataset in group.datasets} for group in GROUPS}
+    assert stored == {
+        name: {field.name for field in dataclasses.fields(record)} - {"names"}
+        for name, record in records_of(parse_case(document())).items()
+    }
+
+
+@pytest.mark.parametrize(("source", "version"), [(document(), 1), (wide_document(0), 2)])
+def test_only_a_case_that_needs_it_gets_the_later_layout(export, source, version):
+    with h5py.File(export(source)) as file:
+        assert file.attrs["version"] == version
+
+
+def test_a_released_bundle_still_counts_as_unchanged():
+    bundle = read_bundle(Path(__file__).parents[2] / "release" / "6a56b94" / "bundle.h5")
+    assert not bundle.edited and not bundle.sealed
 
 
 def test_the_manual_lists_every_dataset():
@@ -94,6 +128,14 @@ def test_a_truncated_file_is_named(export, which, share):
         load_bundle(path)
 
 
+@pytest.mark.parametrize("mode", ["r", "r+"])
+def test_a_bundle_may_be_open_in_the_caller(export, mode):
+    path = export(document())
+    with h5py.File(path, mode) as file:
+        assert read_bundle(path).sealed
+        assert file["units/bus"][0] == 2
+
+
 def test_a_missing_model_is_named(export):
     path = export(document())
     mps_path(path).unlink()
@@ -143,7 +185,7 @@ def test_an_untagged_model_of_another_case_is_refused(export, change, words):
 @pytest.mark.parametrize(
     ("attribute", "value", "words"),
     [
-        ("version", 2, "layout version 2.*upgrade ucdive"),
+        ("version", 3, "layout version 3.*upgrade ucdive"),
         ("version", "one", "'version' must be a positive whole number"),
         ("format", "weights", "not a ucdive bundle"),
         ("periods", 3, r"/buses/load has shape \(3, 2\), not \(3, 3\)"),

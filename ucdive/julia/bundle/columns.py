@@ -16,19 +16,27 @@ Columns = dict[str, Ints]
 
 class Family(NamedTuple):
     name: str
+    decision: str  # the field of the schedule that it holds, if any
     group: str  # the field of the case that lists its elements
     shape: str
     required: bool = True
+    version: int = 1  # of the layout that added it
+
+    @property
+    def by_unit(self) -> bool:
+        """Whether each element, a reserve or flexiramp product, has a column for each unit."""
+        return len(self.shape) == 3
 
     def keys(self, case: Case) -> list[tuple[str, ...]]:
-        if self.name == "reserve":
-            return [(r, g) for r in case.reserves.names for g in case.units.names]
-        return [(name,) for name in getattr(case, self.group).names]
+        names = getattr(case, self.group).names
+        if self.by_unit:
+            return [(product, unit) for product in names for unit in case.units.names]
+        return [(name,) for name in names]
 
     def owners(self, case: Case) -> Bools:
         """For each key, whether it may have columns."""
-        if self.name == "reserve":
-            return case.reserves.eligible.ravel()
+        if self.by_unit:
+            return getattr(case, self.group).eligible.ravel()
         return np.ones(len(getattr(case, self.group)), dtype=bool)
 
     def names(self, case: Case, owners: Bools) -> np.ndarray:
@@ -36,8 +44,8 @@ class Family(NamedTuple):
         keys = self.keys(case)
         # Of two equal names, the one that UnitCommitment.jl creates later gets a suffix.
         order = np.arange(len(keys))
-        if self.name == "reserve":
-            order = order.reshape(case.reserves.eligible.shape).T.ravel()
+        if self.by_unit:
+            order = order.reshape(getattr(case, self.group).eligible.shape).T.ravel()
         order = order[owners[order]]
         scenario = () if self.name == "is_on" else (SCENARIO,)
         spelt = [",".join((*scenario, *map(spell, keys[key]))) for key in order]
@@ -47,27 +55,39 @@ class Family(NamedTuple):
         return names
 
     def shaped(self, case: Case, table: Ints) -> Ints:
-        if self.name == "reserve":
-            return table.reshape(*case.reserves.eligible.shape, case.periods)
+        if self.by_unit:
+            return table.reshape(*getattr(case, self.group).eligible.shape, case.periods)
         return table
+
+    def absent(self, case: Case) -> Ints:
+        """The table of a model that has none of these columns."""
+        return self.shaped(case, np.full((len(self.owners(case)), case.periods), -1))
 
 
 # A model without one of the optional columns has that quantity at zero, or that limit hard.
 FAMILIES = (
-    Family("is_on", "units", "GT"),
-    Family("prod_above", "units", "GT"),
-    Family("net_injection", "buses", "BT"),
-    Family("overflow", "lines", "LT", required=False),
-    Family("curtail", "buses", "BT", required=False),
-    Family("reserve", "reserves", "RGT", required=False),
-    Family("reserve_shortfall", "reserves", "RT", required=False),
-    Family("prod_profiled", "profiled", "PT"),
-    Family("loads", "flexible", "DT"),
-    Family("charge_rate", "storage", "ET"),
-    Family("discharge_rate", "storage", "ET"),
-    Family("storage_level", "storage", "ET"),
-    Family("is_charging", "storage", "ET", required=False),
-    Family("is_discharging", "storage", "ET", required=False),
+    Family("is_on", "on", "units", "GT"),
+    Family("prod_above", "power", "units", "GT"),
+    Family("net_injection", "", "buses", "BT"),
+    Family("overflow", "overflow", "lines", "LT", required=False),
+    Family("curtail", "curtail", "buses", "BT", required=False),
+    Family("reserve", "reserve", "reserves", "RGT", required=False),
+    Family("reserve_shortfall", "shortfall", "reserves", "RT", required=False),
+    Family("prod_profiled", "profiled", "profiled", "PT"),
+    Family("loads", "served", "flexible", "DT"),
+    Family("charge_rate", "charge", "storage", "ET"),
+    Family("discharge_rate", "discharge", "storage", "ET"),
+    Family("storage_level", "level", "storage", "ET"),
+    Family("is_charging", "is_charging", "storage", "ET", required=False),
+    Family("is_discharging", "is_discharging", "storage", "ET", required=False),
+    Family("spill", "spill", "storage", "ET", required=False, version=2),
+    Family("surplus", "surplus", "buses", "BT", required=False, version=2),
+    Family("link_flow", "link_flow", "links", "NT", version=2),
+    Family("interface_overflow", "interface_overflow", "interfaces", "IT", False, version=2),
+    Family("upflexiramp", "flex_up", "flexiramp", "FGT", required=False, version=2),
+    Family("dwflexiramp", "flex_down", "flexiramp", "FGT", required=False, version=2),
+    Family("upflexiramp_shortfall", "flex_up_shortfall", "flexiramp", "FT", False, version=2),
+    Family("dwflexiramp_shortfall", "flex_down_shortfall", "flexiramp", "FT", False, version=2),
 )
 
 
@@ -109,6 +129,11 @@ def find_by_key(case: Case, entries: Mapping[str, Sequence[Sequence[Any]]], orde
                 table[row, period - 1] = order[variable - 1]
         columns[family.name] = family.shaped(case, table)
     return columns
+
+
+def gate_overflow(columns: Columns) -> Ints:
+    """(L + I, T) the overflow columns of the lines and then of the interfaces."""
+    return np.vstack([columns["overflow"], columns["interface_overflow"]])
 
 
 def require_complete(case: Case, columns: Columns) -> None:

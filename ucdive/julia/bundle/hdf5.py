@@ -12,10 +12,13 @@ from ucdive.errors import InputError
 from ucdive.files import PathLike
 from ucdive.julia.bundle.layout import FORMAT, VERSION, Dataset
 
-STORED_AS = {float: "<f8", int: "<i8", bool: "u1"}
+STORED_AS = {float: "<f8", int: "<i8", bool: "u1", bytes: "u1"}
 
 
-def put(parent: h5py.Group, name: str, values: np.ndarray, kind: type) -> None:
+def put(parent: h5py.Group, name: str, values: Any, kind: type) -> None:
+    if kind is str:
+        parent.create_dataset(name, data=np.array(values, dtype=object), dtype=h5py.string_dtype())
+        return
     packing = {"compression": "gzip", "compression_opts": 1, "fletcher32": True}
     parent.create_dataset(
         name, data=values.astype(STORED_AS[kind]), **(packing if values.size else {})
@@ -44,13 +47,16 @@ class Reader:
         return int(value)
 
     def names(self, group: str, axis: str) -> tuple[str, ...]:
-        stored = self._dataset(f"{group}/name", axis)
+        names = self.texts(f"{group}/name", axis)
+        if len(set(names)) < len(names):
+            raise self.damaged(f"/{group}/name repeats a name")
+        return names
+
+    def texts(self, name: str, axis: str) -> tuple[str, ...]:
+        stored = self._dataset(name, axis)
         if h5py.check_string_dtype(stored.dtype) is None:
             raise self.damaged(f"{stored.name} must hold text")
-        names = tuple(stored.asstr("utf-8")[()].tolist())
-        if len(set(names)) < len(names):
-            raise self.damaged(f"{stored.name} repeats a name")
-        return names
+        return tuple(stored.asstr("utf-8")[()].tolist())
 
     def array(self, group: str, dataset: Dataset) -> np.ndarray:
         stored = self._dataset(f"{group}/{dataset.name}", dataset.shape)
@@ -85,8 +91,9 @@ def opened(path: PathLike) -> Iterator[Reader]:
         cause = "it is a folder" if Path(path).is_dir() else "there is no such file"
         raise InputError(f"{path}: cannot read: {cause}")
     try:
-        # Nothing writes a bundle in place, and locks fail on some network drives.
-        with h5py.File(path, "r", locking=False) as file:
+        # Given a stream, HDF5 takes no lock, which fails on some network drives, and does not
+        # mind that the caller has the same file open with other flags.
+        with Path(path).open("rb") as stream, h5py.File(stream, "r") as file:
             reader = Reader(file, path)
             if reader.text("format") != FORMAT:
                 raise InputError(f"{path}: not a ucdive bundle; `ucdive export` writes one")
@@ -100,6 +107,14 @@ def opened(path: PathLike) -> Iterator[Reader]:
         raise
     except PermissionError as error:
         raise InputError(f"{path}: cannot read: permission denied") from error
-    except (OSError, KeyError, RuntimeError, TypeError, ValueError, MemoryError) as error:
+    except (
+        OSError,
+        KeyError,
+        RuntimeError,
+        TypeError,
+        ValueError,
+        OverflowError,
+        MemoryError,
+    ) as error:
         # h5py raises any of these for a broken file.
         raise InputError(f"{path}: the file is truncated, damaged or not HDF5: {error}") from error

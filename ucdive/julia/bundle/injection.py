@@ -29,8 +29,7 @@ class Reduction:
 def defining_rows(case: Case, model: NamedMip, net: Ints) -> tuple[Ints, Floats]:
     """(B, T) the equality that defines each column of `net`, or -1, and its coefficient there."""
     mip = model.mip
-    position = {name: row for row, name in enumerate(model.rows)}
-    rows = np.array([position.get(name, -1) for name in injection_rows(case)]).reshape(net.shape)
+    rows = model.find_rows(injection_rows(case)).reshape(net.shape)
     named = rows >= 0
     coefficient = np.zeros(net.shape)
     if named.any():

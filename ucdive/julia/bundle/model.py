@@ -2,18 +2,21 @@
 
 import logging
 import math
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ucdive.arrays import Bools, Floats
+from ucdive.arrays import Floats
 from ucdive.case.records import Security
 from ucdive.check.grid import check_lines
 from ucdive.check.validator import check_schedule
 from ucdive.check.verdict import Verdict
 from ucdive.julia.bundle.audit import broken_rules
-from ucdive.julia.bundle.injection import eliminate
-from ucdive.julia.bundle.prices import bundle_prices
+from ucdive.julia.bundle.columns import FAMILIES, gate_overflow
+from ucdive.julia.bundle.injection import Reduction, eliminate
+from ucdive.julia.bundle.prices import bundle_prices, priced_rows
 from ucdive.julia.bundle.store import Bundle
 from ucdive.model.builder import gather
 from ucdive.model.problem import Problem
@@ -32,16 +35,23 @@ class BundleModel:
     """
 
     def __init__(self, bundle: Bundle) -> None:
-        self._bundle = bundle
-        self._ours = bundle.origin.backend == "python" and not bundle.edited
-        net = bundle.columns["net_injection"]
-        self._reduction = reduction = eliminate(bundle.case, bundle.model, net)
-        self.problem = Problem(
+        self.bundle = bundle
+
+    @cached_property
+    def _reduction(self) -> Reduction:
+        return eliminate(self.bundle.case, self.bundle.model, self.bundle.columns["net_injection"])
+
+    @cached_property
+    def problem(self) -> Problem:
+        reduction, columns = self._reduction, self.bundle.columns
+        net = columns["net_injection"]
+        return Problem(
             mip=reduction.mip,
-            on=reduction.column[bundle.columns["is_on"]],
-            overflow=reduction.column[bundle.columns["overflow"]],
+            on=reduction.column[columns["is_on"]],
+            overflow=reduction.column[gate_overflow(columns)],
             injection=sparse.csr_array(reduction.expand[net.T.ravel()]),
             fixed_injection=reduction.shift[net],
+            system_rows=priced_rows(self.bundle, reduction),
         )
 
     def values(self, x: Floats) -> Floats:
@@ -49,48 +59,43 @@ class BundleModel:
         return self._reduction.expand @ x + self._reduction.shift
 
     def schedule(self, x: Floats) -> Schedule:
-        values, columns = self.values(x), self._bundle.columns
-
-        def of(family: str) -> Floats:
-            return gather(values, columns[family])
-
-        def mode(family: str, rate: str) -> Bools:
-            return np.where(columns[family] >= 0, of(family) > 0.5, of(rate) > 0)
-
-        on = gather(values, columns["is_on"], absent=1) > 0.5
-        return Schedule(
-            on=on,
-            power=self._bundle.case.units.min_power * on + of("prod_above"),
-            reserve=of("reserve"),
-            shortfall=of("reserve_shortfall"),
-            curtail=of("curtail"),
-            overflow=of("overflow"),
-            profiled=of("prod_profiled"),
-            served=of("loads"),
-            charge=of("charge_rate"),
-            discharge=of("discharge_rate"),
-            level=of("storage_level"),
-            is_charging=mode("is_charging", "charge_rate"),
-            is_discharging=mode("is_discharging", "discharge_rate"),
-        )
+        return self.schedule_of(self.values(x))
 
     def check(self, x: Floats, security: Security) -> Verdict:
-        case, model, columns = self._bundle.case, self._bundle.model, self._bundle.columns
-        values = self.values(x)
+        return self.judge(self.values(x), security)
+
+    def schedule_of(self, values: Floats) -> Schedule:
+        columns = self.bundle.columns
+        read: dict[str, Any] = {
+            family.decision: gather(values, columns[family.name])
+            for family in FAMILIES
+            if family.decision
+        }
+        read["on"] = gather(values, columns["is_on"], absent=1) > 0.5
+        read["power"] += self.bundle.case.units.min_power * read["on"]
+        for mode, rate in (("is_charging", "charge"), ("is_discharging", "discharge")):
+            read[mode] = np.where(columns[mode] >= 0, read[mode] > 0.5, read[rate] > 0)
+        for way in ("flex_up", "flex_down"):  # a unit has one product at most
+            read[way] = read[way].sum(axis=0)
+        return Schedule(**read)
+
+    def judge(self, values: Floats, security: Security) -> Verdict:
+        case, model, columns = self.bundle.case, self.bundle.model, self.bundle.columns
         found = broken_rules(model, values)
-        by_case = check_schedule(case, self.schedule(x), security)
-        if self._ours:
+        schedule = self.schedule_of(values)
+        by_case = check_schedule(case, schedule, security)
+        if self.bundle.origin.backend == "python" and not self.bundle.edited:
             found += by_case.violations
         else:
-            overflow = gather(values, columns["overflow"])
-            check_lines(case, overflow, values[columns["net_injection"]], security, found)
+            net = values[columns["net_injection"]]
+            check_lines(case, schedule.overflow, net, security, found, schedule.interface_overflow)
         verdict = Verdict(float(model.mip.cost @ values + model.mip.offset), tuple(found))
         if verdict.valid:
             _warn_of_differences(by_case, verdict.cost)
         return verdict
 
     def prices(self, dispatch: Point, limits: Limits) -> Prices | None:
-        return bundle_prices(self._bundle, self._reduction, dispatch, limits)
+        return bundle_prices(self.bundle, self._reduction, dispatch, limits)
 
 
 def _warn_of_differences(by_case: Verdict, cost: float) -> None:

@@ -55,7 +55,8 @@ def parse_mps(text: bytes, source: PathLike) -> NamedMip:
     for heading, what in _UNSUPPORTED.items():
         if heading in headings:
             raise InputError(f"{source}: the model has {what}; ucdive solves linear models only")
-    lp = _read_with_highs(text, source)
+    highs = _read_with_highs(text, source)
+    lp = highs.getLp()
     if lp.sense_ != highspy.ObjSense.kMinimize:
         raise InputError(f"{source}: the model must minimise its objective")
     try:
@@ -67,20 +68,22 @@ def parse_mps(text: bytes, source: PathLike) -> NamedMip:
     # HiGHS appends a new column for a bound on an unknown one, which hides a misspelt name.
     if columns and text.rfind(columns[-1].encode(), 0, text.rfind(b"\nBOUNDS")) < 0:
         raise InputError(f"{source}: BOUNDS names {columns[-1]}, which is not a column")
-    kinds = np.array([kind.value for kind in lp.integrality_] or [0] * lp.num_col_)
+    kinds = np.array(list(map(int, lp.integrality_)) or [0] * lp.num_col_)
     if (semi := kinds > highspy.HighsVarType.kInteger.value).any():
         name = columns[semi.argmax()]
         raise InputError(f"{source}: column {name} is semi-continuous, which is not supported")
-    stored = lp.a_matrix_
+    # These come as arrays, where the fields of `lp` would come as lists.
+    count, every = lp.num_col_, np.arange(lp.num_col_, dtype=np.int32)
+    _, _, cost, lower, upper, size = highs.getCols(count, every)
+    _, starts, indices, values = highs.getColsEntries(count, every)
     matrix = sparse.csc_array(
-        (np.array(stored.value_, dtype=float), stored.index_, stored.start_),
-        shape=(lp.num_row_, lp.num_col_),
+        (values[:size], indices[:size], np.append(starts[:count], size)), shape=(lp.num_row_, count)
     )
     mip = Mip(
-        cost=np.array(lp.col_cost_, dtype=float),
+        cost=cost[:count],
         offset=float(lp.offset_),
-        lower=np.array(lp.col_lower_, dtype=float),
-        upper=np.array(lp.col_upper_, dtype=float),
+        lower=lower[:count],
+        upper=upper[:count],
         integer=kinds > 0,
         matrix=sparse.csr_array(matrix),
         row_lower=np.array(lp.row_lower_, dtype=float),
@@ -91,7 +94,7 @@ def parse_mps(text: bytes, source: PathLike) -> NamedMip:
     return NamedMip(mip, columns, rows)
 
 
-def _read_with_highs(text: bytes, source: PathLike) -> "highspy.HighsLp":
+def _read_with_highs(text: bytes, source: PathLike) -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("log_to_console", False)
     with tempfile.TemporaryDirectory(prefix="ucdive-") as folder:
@@ -112,4 +115,4 @@ def _read_with_highs(text: bytes, source: PathLike) -> "highspy.HighsLp":
     ]
     if faults or status == highspy.HighsStatus.kError:
         raise InputError(f"{source}: not a valid MPS file: {(faults or ['unknown cause'])[0]}")
-    return highs.getLp()
+    return highs

@@ -2,7 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
+
+from ucdive.arrays import Ints
 from ucdive.case.records import Case
 from ucdive.model.mip import Mip
 
@@ -16,11 +20,20 @@ class NamedMip:
     columns: list[str]
     rows: list[str]
 
+    def find_rows(self, names: Sequence[str]) -> Ints:
+        """Their numbers, or -1."""
+        return np.array([self._row_of.get(name, -1) for name in names], dtype=np.int64)
+
+    @cached_property
+    def _row_of(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self.rows)}
+
 
 def spell(name: str) -> str:
     """JuMP replaces spaces alone. Whatever else would break an MPS line goes the same way."""
-    text = "".join(c if c.isprintable() and c != " " else "_" for c in name)
-    return text.encode()[:_LONGEST].decode(errors="ignore")
+    if not name.isprintable():
+        name = "".join(c if c.isprintable() else "_" for c in name)
+    return name.replace(" ", "_").encode()[:_LONGEST].decode(errors="ignore")
 
 
 def jump_can_spell(name: str) -> bool:
@@ -59,8 +72,18 @@ def injection_rows(case: Case) -> list[str]:
     return scenario_series("eq_net_injection", case.buses.names, case.periods)
 
 
-def reserve_rows(case: Case) -> list[str]:
-    return scenario_series("eq_min_spinning_reserve", case.reserves.names, case.periods)
+def requirement_rows(case: Case) -> list[list[str]]:
+    """The rows with a price: of reserves, up- and down-flexiramp, and least and most energy."""
+    by_period = (
+        ("eq_min_spinning_reserve", case.reserves),
+        ("eq_min_upflexiramp", case.flexiramp),
+        ("eq_min_dwflexiramp", case.flexiramp),
+    )
+    energy = [spell(name) for name in case.energy_limits.names]
+    return [
+        *(scenario_series(family, group.names, case.periods) for family, group in by_period),
+        *(distinct([f"eq_{end}_energy[{SCENARIO},{n}]" for n in energy]) for end in ("min", "max")),
+    ]
 
 
 def scenario_series(family: str, elements: Iterable[str], periods: int) -> list[str]:

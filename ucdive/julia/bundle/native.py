@@ -15,7 +15,7 @@ from ucdive.julia.bundle.names import (
     NamedMip,
     distinct,
     injection_rows,
-    reserve_rows,
+    requirement_rows,
     series,
     spell,
 )
@@ -31,9 +31,11 @@ def native_model(case: Case) -> tuple[NamedMip, Columns]:
     problem, thermal, storage = built.problem, built.thermal, built.storage
     change = _whole_output(case, problem.mip, thermal.power, thermal.on)
     rows = _names(built.labels.rows, case.periods, "eq_")
-    for row, name in zip(built.reserve_rows.flat, reserve_rows(case), strict=True):
-        if row >= 0:
-            rows[row] = name
+    priced = built.reserve_rows, *built.flexiramp.rows, *built.energy_rows
+    for numbers, proper in zip(priced, requirement_rows(case), strict=True):
+        for row, name in zip(numbers.flat, proper, strict=True):
+            if row >= 0:
+                rows[row] = name
     model = NamedMip(
         _in_output_above_minimum(case, problem.mip, thermal.power, change),
         _names(built.labels.columns, case.periods, ""),
@@ -41,8 +43,8 @@ def native_model(case: Case) -> tuple[NamedMip, Columns]:
     )
 
     # These get their proper names with the other families, below.
-    overflow = problem.overflow.copy()
-    idle = overflow < 0
+    overflow, interface_overflow = np.split(problem.overflow.copy(), [len(case.lines)])
+    idle = (overflow < 0) & np.isfinite(case.lines.penalty)
     model, overflow[idle] = add_columns(
         model, _blanks(model, idle.sum()), 0, np.inf, case.lines.penalty[idle]
     )
@@ -60,7 +62,7 @@ def native_model(case: Case) -> tuple[NamedMip, Columns]:
         "net_injection": net.reshape(load.shape),
         "overflow": overflow,
         "curtail": built.curtail,
-        "reserve": thermal.reserve,
+        "reserve": built.reserve,
         "reserve_shortfall": built.shortfall,
         "prod_profiled": built.profiled,
         "loads": built.served,
@@ -69,12 +71,30 @@ def native_model(case: Case) -> tuple[NamedMip, Columns]:
         "storage_level": storage.level,
         "is_charging": storage.is_charging,
         "is_discharging": storage.is_discharging,
+        "spill": storage.spill,
+        "surplus": built.surplus,
+        "link_flow": built.link_flow,
+        "interface_overflow": interface_overflow,
+        "upflexiramp": _flexiramp(case, built.labels.columns, "up_flexiramp"),
+        "dwflexiramp": _flexiramp(case, built.labels.columns, "down_flexiramp"),
+        "upflexiramp_shortfall": built.flexiramp.shortfall[0],
+        "dwflexiramp_shortfall": built.flexiramp.shortfall[1],
     }
     names = np.array(model.columns, dtype=object)
     for family in FAMILIES:
         table = columns[family.name].reshape(-1, case.periods)
-        names[table[table >= 0]] = family.names(case, family.owners(case))[table >= 0]
+        if (present := table >= 0).any():
+            names[table[present]] = family.names(case, family.owners(case))[present]
     return replace(model, columns=names.tolist()), columns
+
+
+def _flexiramp(case: Case, families: Sequence[Family], name: str) -> Ints:
+    """(F, G, T) each unit's columns of this family, under the product that it provides."""
+    table = np.full(case.units.min_power.shape, -1)
+    for family in families:
+        if family.name == name:
+            table[family.present] = family.first + np.arange(family.present.sum())
+    return np.where(case.flexiramp.eligible[..., None], table, -1)
 
 
 def _whole_output(case: Case, mip: Mip, power: Ints, on: Ints) -> sparse.csr_array:

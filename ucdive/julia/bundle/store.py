@@ -5,24 +5,28 @@ import hashlib
 import itertools
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
 
 import h5py
 import numpy as np
 
 from ucdive import __version__
+from ucdive.case.parts import parts_used
 from ucdive.case.records import Case
 from ucdive.errors import InputError
 from ucdive.files import PathLike, replacing
 from ucdive.julia.bundle.case import case_digest, read_case, write_case
-from ucdive.julia.bundle.columns import FAMILIES, Columns, find_by_name, require_complete
+from ucdive.julia.bundle.columns import FAMILIES, Columns, Family, find_by_name, require_complete
 from ucdive.julia.bundle.hdf5 import Reader, opened, put
 from ucdive.julia.bundle.injection import defining_rows
-from ucdive.julia.bundle.layout import FORMAT, VERSION, Dataset
+from ucdive.julia.bundle.layout import BASIC_VERSION, FORMAT, VERSION, Dataset
 from ucdive.julia.bundle.mps_reader import mps_text, parse_mps
 from ucdive.julia.bundle.names import NamedMip
+from ucdive.julia.bundle.parsed import GROUP as PARSED
+from ucdive.julia.bundle.parsed import read_parsed, write_parsed
 
 log = logging.getLogger(__name__)
 
@@ -40,10 +44,16 @@ class Origin:
 @dataclass(frozen=True, eq=False)
 class Bundle:
     case: Case
-    model: NamedMip
+    read_model: Callable[[], NamedMip]
     columns: Columns
     origin: Origin
     edited: bool = False
+    sealed: bool = False  # both files are as ucdive wrote them, byte for byte
+
+    @cached_property
+    def model(self) -> NamedMip:
+        """Parsing takes about as long as solving, and ucdive's own formulation can do without."""
+        return self.read_model()
 
 
 def mps_path(path: PathLike) -> Path:
@@ -51,9 +61,17 @@ def mps_path(path: PathLike) -> Path:
 
 
 def write_bundle(
-    path: PathLike, case: Case, sections: Iterable[bytes], columns: Columns, origin: Origin
+    path: PathLike,
+    case: Case,
+    sections: Iterable[bytes],
+    columns: Columns,
+    origin: Origin,
+    parsed: NamedMip | None = None,
 ) -> None:
-    """`sections` is the MPS text after its NAME line, which becomes a tag of the case."""
+    """`sections` is the MPS text after its NAME line, which becomes a tag of the case.
+
+    `parsed` is that text as `parse_mps` gives it, to be stored so that a solve need not parse it.
+    """
     heading = f"NAME          ucdive-{case_digest(case)[:_TAG_LENGTH]}\n".encode()
     digest = hashlib.sha256()
     # Neither file is replaced until both are written.
@@ -66,7 +84,7 @@ def write_bundle(
         with h5py.File(data, "w", driver="core", backing_store=False) as file:
             file.attrs.update(
                 format=FORMAT,
-                version=VERSION,
+                version=VERSION if parts_used(case) else BASIC_VERSION,
                 written_by=f"ucdive {__version__}",
                 backend=origin.backend,
                 formulation=origin.formulation,
@@ -75,28 +93,35 @@ def write_bundle(
                 mps_sha256=digest.hexdigest(),
             )
             write_case(file, case)
-            for family in FAMILIES:
+            for family in _stored_families(columns):
                 put(file, f"columns/{family.name}", columns[family.name], int)
             file.attrs["columns_sha256"] = _columns_digest(columns)
+            file.attrs["seal"] = _seal(case_digest(case), digest.hexdigest(), origin)
+            if parsed:
+                write_parsed(file, parsed)
             file.flush()
             data.write_bytes(file.id.get_file_image())
 
 
 def read_bundle(path: PathLike) -> Bundle:
     with opened(path) as reader:
-        case, columns = read_case(reader), _read_columns(reader)
+        case = read_case(reader)
+        columns = _read_columns(reader, case)
         origin = Origin(*map(reader.text, ("backend", "formulation", "line_rows")))
         stored_name = reader.text("mps_file")
         case_sum, mps_sum = reader.text("case_sha256"), reader.text("mps_sha256")
+        sealed = reader.text("seal") == _seal(case_sum, mps_sum, origin)
+        parsed = read_parsed(reader) if sealed and PARSED in reader.file else None
         same_data = case_digest(case) == case_sum
         same_data &= _columns_digest(columns) == reader.text("columns_sha256")
     source = _find_mps(Path(path), stored_name)
     text = mps_text(source)
     same_model = hashlib.sha256(text).hexdigest() == mps_sum
-    model = parse_mps(text, source)
     if same_data and same_model:
-        return Bundle(case, model, columns, origin)
+        read_model = (lambda: parsed) if parsed else partial(parse_mps, text, source)
+        return Bundle(case, read_model, columns, origin, sealed=sealed)
 
+    model = parse_mps(text, source)
     try:
         tag = _TAG.match(text)
         if tag and case_sum and not case_sum.startswith(tag[1].decode()):
@@ -108,18 +133,30 @@ def read_bundle(path: PathLike) -> Bundle:
     except InputError as error:
         raise InputError(f"{source} does not match {path}: {error}; export again") from None
     log.info(f"{path if same_model else source} has changed since the export; solving it as it is")
-    return Bundle(case, model, columns, origin, edited=True)
+    return Bundle(case, lambda: model, columns, origin, edited=True)
 
 
-def _read_columns(reader: Reader) -> Columns:
-    return {
-        family.name: reader.array("columns", Dataset(family.name, family.name, int, family.shape))
-        for family in FAMILIES
-    }
+def _seal(case_sum: str, mps_sum: str, origin: Origin) -> str:
+    """Ties the two files together. A tool that edits one and renews its digest still breaks it."""
+    facts = case_sum, mps_sum, origin.backend, origin.line_rows
+    return hashlib.sha256(" ".join(facts).encode()).hexdigest()
+
+
+def _read_columns(reader: Reader, case: Case) -> Columns:
+    columns = {}
+    for family in FAMILIES:
+        dataset = Dataset(family.name, family.name, int, family.shape)
+        stored = family.version == BASIC_VERSION or f"columns/{family.name}" in reader.file
+        columns[family.name] = reader.array("columns", dataset) if stored else family.absent(case)
+    return columns
+
+
+def _stored_families(columns: Columns) -> list[Family]:
+    return [f for f in FAMILIES if f.version == BASIC_VERSION or (columns[f.name] >= 0).any()]
 
 
 def _columns_digest(columns: Columns) -> str:
-    tables = (columns[family.name].astype("<i8").tobytes() for family in FAMILIES)
+    tables = (columns[family.name].astype("<i8").tobytes() for family in _stored_families(columns))
     return hashlib.sha256(b"".join(tables)).hexdigest()
 
 
@@ -149,6 +186,7 @@ def _require_same_loads(case: Case, model: NamedMip, columns: Columns) -> None:
     rows, coefficient = defining_rows(case, model, columns["net_injection"])
     expected = case.buses.load.copy()
     np.subtract.at(expected, case.units.bus, case.units.min_power * (columns["is_on"] < 0))
+    np.add.at(expected, case.links.target, case.links.loss)
     found = expected.copy()
     found[rows >= 0] = -model.mip.row_upper[rows[rows >= 0]] / coefficient[rows >= 0]
     differs = ~np.isclose(found, expected, rtol=1e-6, atol=1e-3)
