@@ -17,8 +17,8 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The newest, and the fallback that docs/julia.md names.
-        juliacall: ["juliacall", "juliacall==0.9.34"]
+        # The two ends of the range that pyproject.toml allows.
+        juliacall: ["juliacall==0.9.36", "juliacall==0.9.34"]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

@@ -21,7 +21,7 @@ function document(instance)
             section(g -> thermal_unit(g, horizon, hours), sc.thermal_units),
             section(profiled_unit, sc.profiled_units),
         ),
-        "Storage units" => section(storage_unit, sc.storage_units),
+        "Storage units" => section(s -> storage_unit(s, horizon == sc.time), sc.storage_units),
         "Price-sensitive loads" => section(flexible_load, sc.price_sensitive_loads),
         "Reserves" => section(reserve, sc.reserves),
         "Transmission lines" => section(line, sc.lines),
@@ -46,6 +46,10 @@ function thermal_unit(g, horizon, hours)
         # A segment without width may have an infinite slope.
         push!(cost, cost[end] .+ ifelse.(width .> 0, width .* segment.cost, 0.0))
     end
+    # UnitCommitment.jl's rows keep a unit off while its maximum lies below its minimum. If its
+    # status then says on, the two demands must still clash, so that one becomes a must-run.
+    unable = g.max_power .< g.min_power .- 1e-6
+    status = g.commitment_status[1:horizon]
     return fields(
         "Type" => "Thermal",
         "Bus" => g.bus.name,
@@ -61,9 +65,9 @@ function thermal_unit(g, horizon, hours)
         "Shutdown limit (MW)" => limit(g.shutdown_limit, 1e6),
         "Initial status (h)" => hours(g.initial_status),
         "Initial power (MW)" => g.initial_power,
-        "Must run?" => g.must_run,
+        "Must run?" => Bool[g.must_run[t] || (unable[t] && status[t] === true) for t in 1:horizon],
         "Reserve eligibility" => names_of(g.reserves),
-        "Commitment status" => g.commitment_status[1:horizon],
+        "Commitment status" => Any[unable[t] ? false : status[t] for t in 1:horizon],
     )
 end
 
@@ -80,7 +84,8 @@ function profiled_unit(p)
     )
 end
 
-function storage_unit(s)
+"UnitCommitment.jl holds the final levels in period `sc.time`, which a shorter slice never reaches."
+function storage_unit(s, is_whole)
     return fields(
         "Bus" => s.bus.name,
         "Minimum level (MWh)" => s.min_level,
@@ -96,8 +101,8 @@ function storage_unit(s)
         "Minimum discharge rate (MW)" => s.min_discharge_rate,
         "Maximum discharge rate (MW)" => s.max_discharge_rate,
         "Initial level (MWh)" => s.initial_level,
-        "Last period minimum level (MWh)" => s.min_ending_level,
-        "Last period maximum level (MWh)" => s.max_ending_level,
+        "Last period minimum level (MWh)" => is_whole ? s.min_ending_level : nothing,
+        "Last period maximum level (MWh)" => is_whole ? s.max_ending_level : nothing,
     )
 end
 

@@ -90,6 +90,33 @@ const OPTIONS = (model = "lp", gap = 1e-6, jobs = 1)
         @test UnitCommitment.validate(instance, solution)
     end
 
+    @testset "a unit derated below its minimum is off" begin
+        instance = UnitCommitment.read(path)
+        instance.scenarios[1].thermal_units_by_name["unit_1"].max_power[1] = 5.0
+        solution = UCDive.solve(instance; OPTIONS...)
+        @test solution["Is on"]["unit_1"] == [0.0, 1.0]
+    end
+
+    @testset "a slice has no final storage level" begin
+        case = JSON.parsefile(path)
+        case["Storage units"] = Dict(
+            "battery" => Dict(
+                "Bus" => "city",
+                "Maximum level (MWh)" => 20,
+                "Charge cost (\$/MW)" => 0,
+                "Discharge cost (\$/MW)" => 0,
+                "Maximum charge rate (MW)" => 10,
+                "Maximum discharge rate (MW)" => 10,
+                "Last period minimum level (MWh)" => 20,
+            ),
+        )
+        stored = joinpath(mktempdir(), "case.json")
+        write(stored, JSON.json(case))
+        instance = UnitCommitment.slice(UnitCommitment.read(stored), 1:1)
+        solution = UCDive.solve(instance; OPTIONS...)
+        @test solution["Storage level (MWh)"]["battery"] ≈ [0] atol = 1e-3
+    end
+
     @testset "a slice of an instance" begin
         instance = UnitCommitment.slice(UnitCommitment.read(path), 2:2)
         solution = UCDive.solve(instance; OPTIONS...)
@@ -108,6 +135,24 @@ const OPTIONS = (model = "lp", gap = 1e-6, jobs = 1)
         @test JuMP.name(model[:is_on]["unit_1", 1]) == ""
         @test UnitCommitment.validate(model[:instance], UnitCommitment.solution(model))
         @test_throws UCDive.Error JuMP.optimize!(model)
+    end
+
+    @testset "compute_lmp sees the congestion" begin
+        model = build(path)
+        UCDive.optimize!(model; OPTIONS...)
+        UCDive.optimize!(model; OPTIONS...)
+        @test length(model[:eq_binding_limits]) == 1
+        method = UnitCommitment.ConventionalLMP()
+        lmp = UnitCommitment.compute_lmp(model, method; optimizer = HiGHS.Optimizer)
+        @test lmp["s1", "west end", 2] ≈ 10 atol = 1e-3
+        @test lmp["s1", "city", 2] ≈ 30 atol = 1e-3
+    end
+
+    @testset "an unbounded model says so" begin
+        model = build(path)
+        JuMP.set_objective_coefficient(model, JuMP.@variable(model, lower_bound = 0), -1.0)
+        @test isempty(UCDive.optimize!(model; OPTIONS...))
+        @test JuMP.termination_status(model) == MOI.DUAL_INFEASIBLE
     end
 
     @testset "a custom constraint and variable change the optimum" begin

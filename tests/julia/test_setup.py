@@ -1,5 +1,7 @@
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -59,6 +61,16 @@ def test_a_failed_setup_says_so(installer, code, words):
     installer.code = code
     result = CliRunner().invoke(main, ["setup-julia"])
     assert result.exit_code == 2 and words in result.output
+
+
+def test_setup_refuses_a_juliacall_that_cannot_resolve(installer, monkeypatch):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())
+    (allowed,) = project["project"]["optional-dependencies"]["julia"]
+    assert allowed.endswith("<=" + ".".join(map(str, install.NEWEST_JULIACALL)))
+    monkeypatch.setattr(install.metadata, "version", lambda name: "0.9.37")
+    result = CliRunner().invoke(main, ["setup-julia"])
+    assert result.exit_code == 2 and "juliacall<=0.9.36" in result.output
+    assert installer.scripts == []
 
 
 def test_setup_needs_the_extra(installer, monkeypatch):
