@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from ucdive.case.horizon import records_of
 from ucdive.case.records import Case, Security
 from ucdive.check.verdict import Verdict
 from ucdive.clock import Clock
@@ -134,6 +135,8 @@ def validate(
         return check_solution(case, solution, security)
     if solution.schedule is None:
         raise InputError(f"{case.source}: a result that is {solution.status} has no schedule")
+    if _shape(solution.case) != _shape(case):
+        raise InputError(f"{case.source}: the result is of a case with other elements or periods")
     return check_schedule(case, solution.schedule, security)
 
 
@@ -179,3 +182,10 @@ def read_result(
         prices=stored.prices(),
         history=claims.history,
     )
+
+
+def _shape(case: Case) -> list[int]:
+    """The sizes that a schedule depends on."""
+    unscheduled = ("contingencies", "energy_limits")
+    sizes = [len(record) for kind, record in records_of(case).items() if kind not in unscheduled]
+    return [case.periods, *sizes]

@@ -1,3 +1,4 @@
+import json
 import logging
 import subprocess
 import sys
@@ -77,6 +78,12 @@ def test_a_stored_result_comes_back_whole(result, tmp_path):
         ucdive.read_result(tmp_path / "solution.json.gz", result.case.with_scaled_load(1.1))
 
 
+def test_a_result_is_checked_only_against_a_case_of_its_size(result):
+    assert not ucdive.validate(result.case.with_scaled_load(1.1), result)
+    with pytest.raises(InputError, match="other elements or periods"):
+        ucdive.validate(result.case.between(1, 2), result)
+
+
 def test_another_tools_solution_claims_nothing():
     result = ucdive.read_result(worked.solution_document(), worked.limited_document())
     assert (result.status, result.objective, result.bound) == ("feasible", worked.COST, None)
@@ -118,6 +125,18 @@ def test_a_start_changes_the_way_and_not_the_answer(result, tmp_path):
 def test_a_useless_start_is_refused(result, start, cause):
     with pytest.raises(InputError, match=cause):
         ucdive.solve(result.case, start=start)
+
+
+def test_after_takes_a_result_or_its_file(tmp_path):
+    first = worked.result()
+    first.write(tmp_path / "first.json")
+    for after in (first, tmp_path / "first.json"):
+        result = ucdive.solve(first.case.between(3, 4), after=after, after_hour=2, **QUICK)
+        assert result.case.units.initial_power.tolist() == [60, 30]
+        assert result.case.storage.initial_level.tolist() == [10]
+    result.write(tmp_path / "next.json")
+    stored = json.loads((tmp_path / "next.json").read_text())
+    assert ucdive.read_result(stored, first.case.between(3, 4), after=first, after_hour=2)
 
 
 def test_progress_is_shown_only_when_asked(result, capsys):

@@ -5,9 +5,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import worked
+from wide_cases import wide_document
 
 import ucdive
 from ucdive import InputError
+from ucdive.case.horizon import records_of
 
 
 @pytest.fixture
@@ -49,6 +51,20 @@ def test_a_slice_has_those_periods_and_their_stamps(dated):
         pd.Timestamp("2030-01-01 07:00"): 95,
         pd.Timestamp("2030-01-01 08:00"): 124,
     }
+
+
+def test_a_running_unit_trips_despite_its_minimum_uptime():
+    document = worked.case_document()
+    document["Generators"]["g1"] |= {"Minimum uptime (h)": 20, "Must run?": True}
+    result = solved(ucdive.read(document).with_outage(unit=["g1", "w1", "s1"], periods=2))
+    assert result.frame("Is on")["g1"].tolist() == [True, False, True, True]
+    assert result.curtailment_mwh == pytest.approx(95 - 40)  # g2 keeps 10 of its 50 MW in reserve
+
+
+def test_a_line_that_is_out_carries_nothing(case):
+    flow = solved(case.with_outage(line="bc", periods=range(1, 3))).frame("Line flow (MW)")["bc"]
+    assert flow.loc[1:2].tolist() == [0, 0]
+    assert flow.loc[3] > 1
 
 
 def test_ratings_offers_and_capacities_equal_the_same_change_to_the_file(case):
@@ -127,3 +143,20 @@ def test_contingencies_are_chosen_by_line(case):
 def test_a_bad_edit_names_the_element_and_the_cause(case, edit, message):
     with pytest.raises(InputError, match=message):
         edit(case)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_edited_case_of_any_kind_is_one_that_the_reader_accepts_unchanged(seed):
+    case = ucdive.read(wide_document(seed))
+    first, last = case.units.names[0], case.units.names[-1]
+    out = [first, *case.profiled.names, *case.storage.names]
+    case = (
+        case.with_outage(unit=out, line=case.links.names or None, periods=2)
+        .with_offer(last, curve=[(30, 500), (40, 700)], periods=[3, 4])
+        .with_capacity(first, case.units.max_power[0] + 5)
+        .with_contingencies("all")
+        .between(2, 4)
+    )
+    again = ucdive.read(case.to_dict())
+    for kind in records_of(case):
+        pd.testing.assert_frame_equal(again.frame(kind), case.frame(kind))

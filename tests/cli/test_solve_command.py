@@ -58,7 +58,10 @@ def test_json_is_one_object_and_the_file_is_valid(case, tmp_path):
     ran = run("solve", case, "--model", "lp", "-o", output, "--json", "--csv", tmp_path / "tables")
     answer = json.loads(ran.stdout)
     assert ran.exit_code == 0
-    assert list(answer) == ["status", "objective", "bound", "gap", "seconds", "model"]
+    assert list(answer) == [
+        *("status", "objective", "bound", "gap", "seconds", "model"),
+        *("curtailment_mwh", "overflow_mwh", "shortfall_mwh", "surplus_mwh"),
+    ]
     assert (answer["status"], answer["model"]) == ("optimal", "lp")
     assert ucdive.validate(case, output).cost == pytest.approx(answer["objective"], rel=1e-6)
     assert list((tmp_path / "tables").glob("*.csv"))
@@ -76,6 +79,7 @@ def test_an_infeasible_case_exits_1_and_leaves_the_old_file(tmp_path):
     assert json.loads(ran.stdout)["status"] == "infeasible"
     assert "spare" in ran.stderr
     assert (tmp_path / "out.json").read_text() == "old"
+    assert "out.json is from an earlier run" in ran.stderr
 
 
 def test_the_summary_states_curtailment(tmp_path):
@@ -124,6 +128,7 @@ def start(hard, output):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),
     )
     assert any("cost" in line and line.split()[3] != "-" for line in process.stderr)
     while not process.children():
@@ -133,7 +138,7 @@ def start(hard, output):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_killed_worker_and_an_interrupt_lose_nothing(hard, tmp_path, stop):
     process = start(hard, tmp_path / "out.json")
     process.children()[0].kill()

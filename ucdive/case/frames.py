@@ -29,11 +29,7 @@ def by_period(case: Case, names: tuple[str, ...], values: np.ndarray) -> pd.Data
 
 def case_frame(case: Case, kind: str, key: str | None) -> pd.DataFrame:
     record = _chosen(records_of(case), kind, "kind of element")
-    series = {
-        name: values
-        for name, values in series_of(record).items()
-        if values.shape[1:] == (case.periods,)
-    }
+    series = {name: values for name, values in series_of(record).items() if values.ndim == 2}
     if kind == "units":
         series = {"min_power": record.min_power, "max_power": record.max_power} | series
     if key is not None:

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import click
 
-from ucdive.check.reasons.penalties import describe_penalties
 from ucdive.clock import Clock
 from ucdive.errors import InputError
 from ucdive.files import guard_outputs
@@ -141,14 +140,15 @@ def _summary(result: Result, clock: Clock) -> list[str]:
         advice = "" if clock.interrupted or clock.left > 0 else "; try a longer --time-limit"
         return [f"no_solution: no schedule was found ({ending}){advice}"]
     bound = "none" if result.bound is None else f"{result.bound:,.2f}"
-    return [
+    headline = (
         f"{result.status}: cost {result.objective:,.2f}, bound {bound}, "
-        f"gap {_percent(result.gap)} ({ending})",
-        *(
-            describe_penalties(result.case, result.schedule)
-            or ["No curtailment, line overflow or reserve shortfall."]
-        ),
-    ]
+        f"gap {_percent(result.gap)} ({ending})"
+    )
+    if not any(slack_energy(result.case, result.schedule)):
+        return [headline, "No curtailment, line overflow or reserve shortfall."]
+    from ucdive.check.reasons import describe_penalties
+
+    return [headline, *describe_penalties(result.case, result.schedule)]
 
 
 def _percent(gap: float | None) -> str:

@@ -10,7 +10,7 @@ from ucdive.case.records import Case, Security
 from ucdive.case.wording import named, quoted
 from ucdive.errors import InputError
 from ucdive.formats.document import load_document
-from ucdive.solution.layout import BINDING, BLOCK, DECISIONS, PRICES
+from ucdive.solution.layout import BINDING, BLOCK, DECISIONS, PRICES, gates
 from ucdive.solution.record import SolveRecord
 from ucdive.solution.stored import Solution, StoredSolution
 
@@ -73,11 +73,11 @@ def _fitted(solution: Mapping[str, Any], case: Case) -> dict[str, Any]:
                 name: np.asarray(stated.get(name, np.zeros(length)), float)[old]
                 for name in series.names(case)
             }
-    lines = set(case.lines.names)
+    known = {*gates(case), ("line", None)}  # None stands for no outage
     fitted[BINDING] = [
         {**limit, "Period": int(period) + 1}
         for limit in solution.get(BINDING, ())
-        if limit["Line"] in lines and (limit["Outage"] is None or limit["Outage"] in lines)
+        if {(limit.get("Kind", "line"), limit["Line"]), ("line", limit["Outage"])} <= known
         for period in np.flatnonzero(old == limit["Period"] - 1)
     ]
     return fitted

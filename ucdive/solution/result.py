@@ -63,8 +63,10 @@ class Result(SolveRecord):
         """`table` as a pandas frame, with a row for each period and a column for each name.
 
         The index holds time stamps if the case has them, and otherwise counts periods from 1. Two
-        more keys are known. "Costs ($)" has a column for each kind of cost, and sums to the
-        objective. "Binding line limits" has a row for each limit that has a price.
+        more keys are known. "Binding line limits" has a row for each limit that has a price.
+        "Costs ($)" sums to the objective, and has a column for each kind of cost: `production` and
+        `startup` of thermal units, `profiled`, storage's `charge` and `discharge`, `served` (the
+        revenue from price-sensitive loads, so negative), the penalties, and so on.
         """
         from ucdive.solution.frames import result_frame
 

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ucdive import __version__
 from ucdive.arrays import sigmoid
-from ucdive.clock import Clock
+from ucdive.clock import Clock, OutOfTime
 from ucdive.errors import InputError
 from ucdive.files import PathLike, require_writable
 from ucdive.learn.backend import require_backend
@@ -87,7 +88,13 @@ def graph_of(solved: Solved) -> Bipartite:
         return stored.graphs[0]
     log.info("solving the LP of %s", day.date)
     case = solved.case()
-    if (found := root_graph(case, Grid(case, security), Clock(math.inf))) is None:
+    clock = Clock(math.inf)
+    clock.watched = True
+    with clock.holding_exceptions(), suppress(OutOfTime):
+        found = root_graph(case, Grid(case, security), clock)
+    if clock.held:
+        raise clock.held
+    if found is None:
         raise InputError(f"{day.path}: its LP has no optimum, so it has no graph")
     graph = found[1]
     write_graphs(day, SHELF, Graphs([graph], [np.zeros(len(graph.targets))], {}), security)
