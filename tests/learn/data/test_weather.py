@@ -12,7 +12,7 @@ from ucdive.formats.unitcommitment.reader import parse_case, read_case
 from ucdive.learn.data.forecast_errors import ForecastErrors, Uncertainty
 from ucdive.learn.data.generate import Variation, generate
 from ucdive.learn.data.noise import at_step, field_on
-from ucdive.learn.data.weather import Weather
+from ucdive.learn.data.weather import Weather, find_renewables
 
 START = dt.date(2021, 1, 1)
 HOURS = np.arange(24)
@@ -72,6 +72,18 @@ def test_noise_is_standard_and_fades_with_time_and_distance(base):
 
 def test_longer_periods_get_the_mean_of_their_hours():
     np.testing.assert_allclose(at_step(np.array([1.0, 3, 8]), 2, 90), [5 / 3, 19 / 3])
+
+
+def test_plants_are_told_by_their_fuel_or_else_their_profile():
+    content = document()
+    plants = content["Generators"]
+    plants["roof"] = plants["sun"]
+    plants["near"]["Maximum power (MW)"] = (WIND * (HOURS < 14)).tolist()  # a calm evening
+    plants["west"]["Fuel"], plants["river"]["Fuel"] = "hydro", "offwind"
+    case = parse_case(content)
+    found, names = find_renewables(case), np.array(case.profiled.names)
+    assert names[found.wind].tolist() == ["near", "east", "river"]
+    assert names[found.solar].tolist() == ["sun", "roof"]
 
 
 def test_weather_varies_wind_and_sun_within_their_limits(base):

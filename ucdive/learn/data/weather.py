@@ -46,12 +46,12 @@ class Renewables:
 
 
 def find_renewables(case: Case) -> Renewables:
-    """By fuel. A unit without one counts if its profile varies, as solar if it is often zero."""
+    """By fuel. A unit without one counts if its profile varies, as solar if it rests at night."""
     profiled = case.profiled
     power = profiled.max_power
     peak = power.max(axis=1)
     unnamed = np.array([not fuel for fuel in profiled.fuel], bool) & (power.min(axis=1) < peak)
-    dark = (power <= 0.001 * peak[:, None]).mean(axis=1) >= 0.25
+    dark = _rests_at_night(power, unnamed & (peak > 0))
     wind, solar = (
         np.array([bool(kind.search(fuel)) for fuel in profiled.fuel], bool)
         for kind in (_WIND, _SOLAR)
@@ -60,12 +60,25 @@ def find_renewables(case: Case) -> Renewables:
     # A profile that is level at its peak for hours has met the plant's rating.
     level = (power >= 0.995 * peak[:, None]).sum(axis=1) * case.step_hours >= 3
     wind, solar = wind | (unnamed & ~dark), ~wind & (solar | (unnamed & dark))
-    log.info("%d wind and %d solar plants", (producing & wind).sum(), (producing & solar).sum())
+    log.info(
+        "the case has %d wind and %d solar plants",
+        (producing & wind).sum(),
+        (producing & solar).sum(),
+    )
     return Renewables(
         wind=producing & wind,
         solar=producing & solar,
         rating=peak * np.where(level & (power.min(axis=1) < peak), 1, _HEADROOM),
     )
+
+
+def _rests_at_night(power: Floats, among: Bools) -> Bools:
+    """A case may not start at midnight, so night is when most of the often idle plants are idle."""
+    idle = power <= 0.001 * power.max(axis=1, keepdims=True)
+    often = among & (idle.mean(axis=1) >= 0.25)
+    night = 2 * idle[often].sum(axis=0) > often.sum()
+    # Dawn comes earlier to some, hence the allowance.
+    return often & (power[:, night].sum(axis=1) <= 0.2 * power.sum(axis=1))
 
 
 def with_output(case: Case, plants: Bools, power: Floats) -> Case:
