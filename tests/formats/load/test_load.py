@@ -11,7 +11,7 @@ from ucdive.errors import InputError
 from ucdive.formats.load.history import read_history
 from ucdive.formats.load.layout import Layout
 
-HOUR = dt.timedelta(hours=1)
+HOUR, DAY = dt.timedelta(hours=1), dt.timedelta(days=1)
 PACIFIC = ZoneInfo("America/Los_Angeles")
 START = dt.datetime(2023, 1, 13)
 SPRING, AUTUMN = dt.datetime(2023, 3, 12), dt.datetime(2023, 11, 5)
@@ -62,6 +62,10 @@ LAYOUTS = {
     "bare midnight": CLEAN.replace(" 00:00:00", ""),
     "drift": table("t,load", lambda t: f"{t - dt.timedelta(milliseconds=1)},{mw(t)}"),
     "serials": table("time,load", lambda t: f"{44939 + (t - START) / (24 * HOUR):.6f},{mw(t)}"),
+    "serials, UTC first": table(
+        "HourUTC,HourDK,Real Time Load",
+        lambda t: f"{44938.5 + (t - START) / DAY:.6f},{44939 + (t - START) / DAY:.6f},{mw(t)}",
+    ),
     "hour ending": table("Hour Ending,load", lambda t: f"{t + HOUR},{mw(t)}"),
     "unmarked hour ending": table("t,load", lambda t: f"{t + HOUR},{mw(t)}"),
     "24:00": table("day,t,load", lambda t: f"{t:%m/%d/%Y},{t.hour + 1:02}:00,{mw(t)}"),

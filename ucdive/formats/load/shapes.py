@@ -7,10 +7,11 @@ from itertools import pairwise
 from pathlib import PurePath
 
 from ucdive.errors import InputError
+from ucdive.formats.load.headers import LOAD, POWER, says
 from ucdive.formats.load.spelling import find_date, is_time_of_day, parse_stamp, period_number
 from ucdive.formats.load.table import Row, Table, looks_numeric, make_table, split_rows
 
-_TIME_NAME = re.compile(r"(?i)time|date|stamp|epoch|period")
+_TIME_NAME = re.compile(r"(?i)time|date|stamp|epoch|period|hour|datum")
 _HEAD = 200  # the data start within this many rows
 
 
@@ -95,12 +96,17 @@ def _by_year_month_day(source: str, delimiter: str, rows: list[Row]) -> Table | 
 def _by_serial_number(source: str, delimiter: str, rows: list[Row]) -> Table | None:
     """Spreadsheet day numbers or Unix time, under a header that says that they are times."""
     for k, (above, row) in enumerate(pairwise(rows[:_HEAD]), 1):
-        for column, (name, cell) in enumerate(zip(above.cells, row.cells, strict=False)):
-            if _TIME_NAME.search(name) and _serial(cell):
-                table = make_table(source, delimiter, rows, k)
+        columns = [
+            column
+            for column, (name, cell) in enumerate(zip(above.cells, row.cells, strict=False))
+            if _TIME_NAME.search(name) and _serial(cell) and not says(name, f"{LOAD}|{POWER}")
+        ]
+        if columns:
+            table = make_table(source, delimiter, rows, k)
+            for column in columns:
                 for _, cells in table.rows:
                     cells[column] = _serial(cells[column]) or cells[column]
-                return table
+            return table
     return None
 
 
