@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from cases import random_document
 from click.testing import CliRunner
+from wide_cases import PARTS, wide_document
 
 from ucdive.case.horizon import with_horizon
+from ucdive.case.parts import parts_used
 from ucdive.cli import main
 from ucdive.errors import InputError
 from ucdive.formats.folder import list_days, splits
@@ -123,6 +125,31 @@ def test_any_base_gives_a_day_that_reads_back_without_repair(seed, caplog):
     assert again.periods * again.step_minutes == 1440
     np.testing.assert_allclose(again.buses.load.sum(axis=0).mean(), SHAPE.mean(), rtol=1e-3)
     assert set(caplog.messages) <= known
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_a_day_keeps_every_part_of_its_base(part, tmp_path):
+    base = parse_case(wide_document(0, [part]))
+    generate(base, history(1), tmp_path, Variation(0.5, 0.5), scale=1)
+    day = read_case(tmp_path / "2021-01-01.json.gz")
+    assert set(parts_used(day)) >= set(parts_used(base)) - {"unknown initial output"}
+    assert day.periods * day.step_minutes == 1440 and day.units.initial_known.all()
+    assert day.buses.load.sum(axis=0).mean() == pytest.approx(SHAPE.mean(), rel=1e-3)
+
+
+def test_flexiramp_shutdown_costs_and_the_start_time_follow_the_day():
+    content = document()
+    content["Parameters"]["Start time"] = "2019-05-05T00:00"
+    content["Reserves"]["f"] = {"Type": "flexiramp", "Amount (MW)": 5}
+    content["Generators"]["g0"] |= {"Startup costs ($)": [400], "Shutdown cost ($)": 200}
+    day = make_day(with_horizon(parse_case(content), 24), START, SHAPE, VARIED)
+    assert day.start == dt.datetime(2021, 1, 1)
+    np.testing.assert_allclose(day.flexiramp.amount[0], 0.05 * (SHAPE + 10), atol=1e-4)
+    assert (
+        200
+        != day.units.shutdown_cost[0, 0]
+        == pytest.approx(day.units.startup_cost[0, 0] / 2, 1e-3)
+    )
 
 
 @pytest.mark.parametrize(
