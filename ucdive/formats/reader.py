@@ -14,6 +14,8 @@ from ucdive.case.records import Case
 from ucdive.errors import InputError
 from ucdive.files import PathLike
 from ucdive.formats.document import load_document, parse_document
+from ucdive.formats.egret import is_egret, parse_egret
+from ucdive.formats.pypsa import is_pypsa, read_pypsa
 from ucdive.formats.rts_gmlc import is_rts_gmlc, read_rts_gmlc
 from ucdive.formats.unitcommitment.reader import parse_case
 
@@ -21,11 +23,14 @@ Document = dict[str, Any]
 
 # Formats that are not JSON: whether a file or a folder is one, and how to read it.
 _BY_PATH: list[tuple[Callable[[Path], bool], Callable[[Path], Case]]] = [
+    (is_pypsa, read_pypsa),
     (is_rts_gmlc, read_rts_gmlc),
 ]
 
 # JSON formats other than UnitCommitment.jl's and pglib-uc's, which take whatever is left.
-_BY_CONTENT: list[tuple[Callable[[Document], bool], Callable[[Document, str], Case]]] = []
+_BY_CONTENT: list[tuple[Callable[[Document], bool], Callable[[Document, str], Case]]] = [
+    (is_egret, parse_egret),
+]
 
 
 def read_case(source: PathLike | Mapping[str, Any]) -> Case:
