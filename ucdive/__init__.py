@@ -12,16 +12,28 @@ if TYPE_CHECKING:
     from ucdive.api import read, read_result, solve, validate
     from ucdive.case.records import Case
     from ucdive.check.verdict import Verdict
+    from ucdive.runs.pypsa import optimize_pypsa
     from ucdive.solution.result import Result
 
 __version__ = "0.1.0"
-__all__ = ["Case", "InputError", "Result", "Verdict", "read", "read_result", "solve", "validate"]
+__all__ = [
+    "Case",
+    "InputError",
+    "Result",
+    "Verdict",
+    "optimize_pypsa",
+    "read",
+    "read_result",
+    "solve",
+    "validate",
+]
 
 # Loaded on first use, so that `ucdive --help` does not wait for NumPy and the solvers.
 _HOMES = {
     "Case": "ucdive.case.records",
     "Result": "ucdive.solution.result",
     "Verdict": "ucdive.check.verdict",
+    "optimize_pypsa": "ucdive.runs.pypsa",
     "read": "ucdive.api",
     "read_result": "ucdive.api",
     "solve": "ucdive.api",

@@ -1,6 +1,7 @@
 """Running `ucdive solve` and saying how it went."""
 
 import json
+import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
@@ -12,6 +13,7 @@ import click
 from ucdive.clock import Clock
 from ucdive.errors import InputError
 from ucdive.files import guard_outputs
+from ucdive.formats.pypsa import is_pypsa
 from ucdive.options import Options
 from ucdive.solution.result import Result
 from ucdive.solution.slack import SlackEnergy, slack_energy
@@ -54,7 +56,7 @@ def solve_one(
                 notes.insert(0, f"Wrote {output}")
             except InputError as error:
                 faults.append(f"{error}{_rescue(result)}")
-    _say("\n".join([*_summary(result, clock), *notes]), err=as_json)
+    _say("\n".join([*_summary(result, clock), *result.case.notes, *notes]), err=as_json)
     slack = slack_energy(result.case, result.schedule)
     if as_json:
         answer = {name: getattr(result, name) for name in ("status", "objective", "bound", "gap")}
@@ -68,11 +70,38 @@ def solve_one(
 def _check_outputs(
     source: Source, output: str | None, tables: str | None, options: Options
 ) -> None:
-    guard_outputs([output], [*source.files, *options.files], folders=[tables])
+    inputs = [*source.files, *options.files]
+    if output is not None and _is_csv_network(source, output):
+        guard_outputs([], inputs, folders=[output, tables])
+        return
+    guard_outputs([output], inputs, folders=[tables])
+    if output is not None and _is_netcdf(output) and not _is_network(source):
+        raise InputError(f"{output}: only a PyPSA network is written as netCDF; name a .json file")
+
+
+def _is_network(source: Source) -> bool:
+    return source.path is not None and is_pypsa(Path(source.path))
+
+
+def _is_netcdf(output: str) -> bool:
+    return output.lower().endswith(".nc")
+
+
+def _is_csv_network(source: Source, output: str) -> bool:
+    """A PyPSA network goes to a folder if one is named, or if it came from one."""
+    if source.path is None or not _is_network(source):
+        return False
+    alike = Path(source.path).is_dir() and not Path(output).suffix and not Path(output).exists()
+    return alike or output.endswith(("/", os.sep)) or Path(output).is_dir()
 
 
 def _write_solution(source: Source, result: Result, output: str) -> None:
-    result.write(output)
+    if source.path is not None and (_is_netcdf(output) or _is_csv_network(source, output)):
+        from ucdive.solution.pypsa.write import write_solved
+
+        write_solved(source.path, result, output)
+    else:
+        result.write(output)
 
 
 def _rescue(result: Result) -> str:
