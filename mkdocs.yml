@@ -62,6 +62,7 @@ nav:
       - guides/checking.md
       - guides/reasons.md
       - guides/python.md
+      - guides/pypsa.md
       - guides/next-day.md
       - guides/cluster.md
       - guides/bundles.md
@@ -75,6 +76,8 @@ nav:
       - reference/cases.md
       - reference/solutions.md
       - reference/validation.md
+      - reference/pypsa.md
+      - reference/egret.md
       - reference/matpower.md
       - reference/load.md
       - reference/bundle-format.md

@@ -1,9 +1,10 @@
-"""Every `sh` block of the manual runs as written, page by page, in an empty folder."""
+"""Every `sh` and `python` block of the manual runs as written, page by page, in an empty folder."""
 
 import os
 import re
 import subprocess
 import sys
+from itertools import groupby
 from pathlib import Path
 
 import click
@@ -15,14 +16,21 @@ ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
 def script(page):
+    """The page as one shell script. Python blocks that follow each other share one session."""
     blocks = re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.M | re.S)
-    return "".join(
-        text if kind == "sh" else f"python <<'END'\n{text}END\n" for kind, text in blocks
-    )
+    parts = []
+    for kind, group in groupby(blocks, key=lambda block: block[0]):
+        text = "".join(text for _, text in group)
+        parts.append(text if kind == "sh" else f"python <<'END'\n{text}END\n")
+    return "".join(parts)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if script(page)], ids=lambda p: p.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if script(page)], ids=name_of)
 def test_the_commands_run(page, tmp_path):
     if "ucdive train" in script(page):
         pytest.importorskip("torch", reason="this page needs the [train] extra")
@@ -37,7 +45,7 @@ def test_the_commands_run(page, tmp_path):
     assert ran.returncode == 0, ran.stderr[-3000:]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_the_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [link for link in links if not (page.parent / link).exists()] == []
