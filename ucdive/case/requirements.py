@@ -100,5 +100,6 @@ class EnergyLimits(Named):
         return {"N": len(self)}
 
     @classmethod
-    def _none(cls, *widths: int) -> "EnergyLimits":
-        return cls((), np.zeros(0), np.zeros(0), *(np.zeros((0, width)) for width in widths))
+    def _none(cls, units: int, profiled: int, storage: int, periods: int) -> "EnergyLimits":
+        rates = np.zeros((0, units)), np.zeros((0, profiled)), np.zeros((0, storage))
+        return cls((), np.zeros(0), np.zeros(0), *rates, np.zeros((0, periods)))

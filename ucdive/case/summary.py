@@ -93,7 +93,7 @@ def _energy_limits(case: Case) -> Iterator[Row]:
     for e, name in enumerate(limits.names[:_SHOWN]):
         ends = {"at least": limits.lower[e], "at most": limits.upper[e]}
         bounds = [f"{words} {_range(end)}" for words, end in ends.items() if np.isfinite(end)]
-        members = counted(np.count_nonzero(rates[e]), "unit")
+        members = counted(int(np.count_nonzero(rates[e])), "unit")
         yield f"Energy limit {quoted(name)}", ", ".join([members, *bounds])
     if len(limits) > _SHOWN:
         yield "Other energy limits", f"{len(limits) - _SHOWN:,}"

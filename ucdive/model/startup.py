@@ -7,7 +7,7 @@ length of rest, so a unit that stays warm for many periods has one for each cate
 
 import numpy as np
 
-from ucdive.arrays import Bools, Ints
+from ucdive.arrays import Bools, Ints, any_along
 from ucdive.case.records import Units
 from ucdive.model.builder import Builder, earlier
 from ucdive.model.envelope import warm_start_saving
@@ -20,7 +20,7 @@ def add_warm_starts(build: Builder, units: Units, start: Ints, stop: Ints) -> No
     first_rest = period - units.initial_status[:, None]
     first_saving = warm_start_saving(units, first_rest) * (units.initial_status < 0)[:, None]
     saves = saving.any(axis=1, keepdims=True)
-    slow = saving[:, LONGEST_PLAIN + 1 :].any(axis=1, keepdims=True)
+    slow = any_along(saving[:, LONGEST_PLAIN + 1 :] > 0, 1)[:, None]
 
     first = build.columns(
         "first_start", units.names, cost=-first_saving, upper=1, where=first_saving > 0

@@ -32,7 +32,9 @@ def state_after(case: Case, schedule: Schedule, done: int) -> State:
     return State(
         source=case.source,
         units=units.names,
-        hours=hours_in_state(schedule.on[:, :done], step, units.initial_status * step),
+        hours=hours_in_state(
+            schedule.on[:, :done], step, step * units.initial_status.astype(float)
+        ),
         since_unknown=np.zeros(len(units), bool),
         power=schedule.power[:, done - 1],
         reserve=schedule.reserve[case.reserves.spinning_up, :, done - 1].sum(axis=0),

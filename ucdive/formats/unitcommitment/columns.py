@@ -61,6 +61,6 @@ def members(names: Sequence[str], listed: Bools) -> list[Any]:
 
 def by_name(names: Sequence[str], values: Floats, default: float = 0.0) -> list[Any]:
     return [
-        {names[at]: float(row[at]) for at in np.flatnonzero(row != default)} or None
+        {names[at]: float(row[at]) for at in np.flatnonzero(row != default).tolist()} or None
         for row in values
     ]

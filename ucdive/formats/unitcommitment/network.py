@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats, Ints
+from ucdive.arrays import Bools, Floats, Ints, any_along
 from ucdive.case.outages import require_whole_islands
 from ucdive.case.records import Buses, Case, Contingencies, Interfaces, Lines, Links
 from ucdive.case.topology import find_topology
@@ -50,7 +50,7 @@ def check_service(case: Case) -> None:
         return
     require_whole_islands(case)
     skipped = ~case.contingency_applies & case.lines.in_service[case.contingencies.line]
-    if names := list(compress(case.contingencies.names, skipped.any(axis=1))):
+    if names := list(compress(case.contingencies.names, any_along(skipped, 1))):
         log.warning(
             f"{case.source}: {named('contingency', names)}: skipped in the periods when, "
             "with other lines out of service, the outage splits the grid"
