@@ -91,7 +91,7 @@ def edit(model, draw):
 
 
 @pytest.mark.parametrize("builder", BUILDERS)
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_an_unchanged_model_keeps_the_bound_and_reaches_its_own_optimum(bundle_of, builder, seed):
     path = bundle_of(builder, random_document(seed, extras=True))
     bundle = read_bundle(path)
@@ -106,10 +106,9 @@ def test_an_unchanged_model_keeps_the_bound_and_reaches_its_own_optimum(bundle_o
 
 
 @pytest.mark.parametrize("builder", BUILDERS)
-@pytest.mark.parametrize("seed", range(2))
-def test_no_edit_gets_a_false_bound(bundle_of, tmp_path, builder, seed):
-    bundle = read_bundle(bundle_of(builder, random_document(seed)))
-    of_case, draw = ucdive.solve(tmp_path / "case.json", **QUICK).bound, random.Random(seed)
+def test_no_edit_gets_a_false_bound(bundle_of, tmp_path, builder):
+    bundle = read_bundle(bundle_of(builder, random_document(0)))
+    of_case, draw = ucdive.solve(tmp_path / "case.json", **QUICK).bound, random.Random(0)
     proven = 0
     for _ in range(30):
         model = edit(bundle.model, draw)

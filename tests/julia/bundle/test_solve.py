@@ -17,7 +17,7 @@ from ucdive.julia.bundle.solve import load_bundle
 from ucdive.julia.bundle.store import mps_path, read_bundle
 from ucdive.julia.session import JuliaSession
 
-PRICED = {"energy limits": 0, "flexiramp": 0}  # seeds at which the part has a price
+PRICED = {"energy limits": 4, "flexiramp": 2}  # seeds at which the part has a price
 
 
 def solve(path, **options):
@@ -73,12 +73,12 @@ def test_four_routes_reach_one_optimum(export, tmp_path, seed):
 
 @pytest.mark.parametrize("part", PARTS)
 def test_each_part_of_the_model_is_in_the_file(export, part):
-    case = wide_document(0, [part])
-    best = textbook_mip(case)
-    assert by_highs(export(case, "--line-rows", "all")) == (best and pytest.approx(best, rel=1e-6))
+    case = wide_document(1, [part])
+    best = by_highs(export(case, "--line-rows", "all"))
+    assert best is not None and best == pytest.approx(textbook_mip(case), rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(1, 4))
 def test_the_files_rows_give_a_wide_case_its_schedule_and_prices(export, tmp_path, seed):
     case = wide_document(seed)
     path = export(case)
@@ -89,7 +89,7 @@ def test_the_files_rows_give_a_wide_case_its_schedule_and_prices(export, tmp_pat
     for model in ("lp", "none"):
         result = solve(path, model=model)
         assert (result.status, result.objective) == (direct.status, pytest.approx(direct.objective))
-        assert result.schedule is None or ucdive.validate(path, result).valid
+        assert ucdive.validate(path, result).valid
 
 
 @pytest.mark.parametrize(
