@@ -2,7 +2,8 @@
 
     python examples/make_examples.py [FOLDER]
 
-The networks are MATPOWER's. Costs, unit limits and load shapes are invented, from fixed seeds.
+The networks are MATPOWER's, without their phase shifts. Costs, unit limits and load shapes are
+invented, from fixed seeds.
 """
 
 import datetime as dt
@@ -58,6 +59,7 @@ EXAMPLES = {
 
 def example(name: str, seed: int, load_share: float, tight_lines: int) -> Case:
     case = to_case(read_grid(Path(matpower.path_matpower, "data", f"{name}.m")), seed, "seeded")
+    case = replace(case, lines=replace(case.lines, phase_shift=np.zeros(len(case.lines))))
     case = with_load(case, load_share * case.buses.load.sum(axis=0), np.ones(len(case.buses)))
     hard = np.full_like(case.reserves.penalty, np.inf)
     case = with_initial_state(replace(case, reserves=replace(case.reserves, penalty=hard)))

@@ -14,7 +14,7 @@ from ucdive.case.records import Case, EnergyLimits, Storage, Units
 from ucdive.case.wording import named
 from ucdive.errors import InputError
 from ucdive.files import PathLike
-from ucdive.formats.unitcommitment.thermal import status_in_periods
+from ucdive.formats.unitcommitment.durations import status_in_periods
 from ucdive.solution.record import SolveRecord
 from ucdive.solution.schedule import Schedule
 from ucdive.solution.state import State, state_after

@@ -11,9 +11,9 @@ from ucdive.case.records import Case
 from ucdive.case.wording import quoted
 from ucdive.errors import InputError
 from ucdive.files import PathLike
-from ucdive.formats.document import load_document
 from ucdive.formats.unitcommitment.table import LISTS, Table
 from ucdive.solution.layout import ALREADY_USED, BLOCK, ENERGY_USE, RESERVE, VERSION
+from ucdive.solution.load import load_solution
 from ucdive.solution.state import State, hours_in_state
 
 _ON, _POWER, _LEVEL = "Is on", "Thermal production (MW)", "Storage level (MWh)"
@@ -28,7 +28,7 @@ class StateFile:
 
     def __init__(self, solution: PathLike | Mapping[str, Any], default_step: int) -> None:
         self.source = "solution" if isinstance(solution, Mapping) else str(solution)
-        document = dict(solution) if isinstance(solution, Mapping) else load_document(solution)
+        document = dict(solution) if isinstance(solution, Mapping) else load_solution(solution)
         self.document = self._solution_in(document)
         self.block = self.section(self.document, BLOCK)
         block = Table(self.source, "", {BLOCK: self.block}, 1)

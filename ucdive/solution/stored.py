@@ -10,7 +10,6 @@ from ucdive.case.records import Case
 from ucdive.case.wording import quoted
 from ucdive.errors import InputError
 from ucdive.files import PathLike
-from ucdive.formats.document import load_document
 from ucdive.solution.claims import Claims, read_claims
 from ucdive.solution.layout import (
     BINDING,
@@ -24,6 +23,7 @@ from ucdive.solution.layout import (
     initial_hours,
     reserve_keys,
 )
+from ucdive.solution.load import load_solution
 from ucdive.solution.schedule import BindingLimits, Prices, Schedule
 
 __all__ = ["Claims", "Solution", "StoredSolution"]
@@ -50,7 +50,7 @@ class StoredSolution:
     def __init__(self, case: Case, solution: Solution) -> None:
         self.case = case
         self.source = "solution" if isinstance(solution, Mapping) else str(solution)
-        document = solution if isinstance(solution, Mapping) else load_document(solution)
+        document = solution if isinstance(solution, Mapping) else load_solution(solution)
         self._document = self._only_scenario(document)
         self.claims = read_claims(self._document.get(BLOCK), self.source)
 

@@ -11,6 +11,7 @@ from ucdive.case.outages import require_whole_islands
 from ucdive.case.records import Buses, Case, Contingencies, Interfaces, Lines, Links
 from ucdive.case.topology import find_topology
 from ucdive.case.wording import first_few, named, quoted
+from ucdive.formats.unitcommitment.lookups import by_name, matrix, members
 from ucdive.formats.unitcommitment.sections import Sections
 from ucdive.formats.unitcommitment.table import Table
 
@@ -107,7 +108,7 @@ def _links(table: Table, buses: dict[str, int]) -> Links:
         '"Efficiency" applies to the signed flow, so a reversed flow gains power; '
         "for losses both ways, give one link for each direction",
     )
-    link, bus, values = table.by_name("Other buses", buses, "bus")
+    link, bus, values = by_name(table, "Other buses", buses, "bus")
     port = np.arange(len(link)) - np.searchsorted(link, link)
     other_bus = np.zeros((len(table), port.max(initial=-1) + 1), int)
     other_efficiency = np.zeros((len(table), table.periods, other_bus.shape[1]))
@@ -128,9 +129,9 @@ def _links(table: Table, buses: dict[str, int]) -> Links:
 
 def _interfaces(table: Table, lines: Table) -> Interfaces:
     positions = lines.positions()
-    weights = table.matrix("Branches", positions, "line")
-    weights += table.members("Outbound lines", positions, "line")
-    weights -= table.members("Inbound lines", positions, "line")
+    weights = matrix(table, "Branches", positions, "line")
+    weights += members(table, "Outbound lines", positions, "line")
+    weights -= members(table, "Inbound lines", positions, "line")
     table.refuse(~weights.any(axis=1), "Branches", "must give some line a weight")
     low_key, high_key = "Net flow lower limit (MW)", "Net flow upper limit (MW)"
     low, high = table.series(low_key, -np.inf), table.series(high_key, np.inf)

@@ -7,6 +7,7 @@ import numpy as np
 from ucdive.arrays import Bools, Floats
 from ucdive.case.records import EnergyLimits, Flexiramp, Reserves, Units
 from ucdive.case.wording import quoted
+from ucdive.formats.unitcommitment.lookups import matrix, members
 from ucdive.formats.unitcommitment.sections import Sections
 from ucdive.formats.unitcommitment.table import LISTS, Table
 
@@ -17,10 +18,10 @@ def read_products(sections: Sections, units: Units) -> tuple[Reserves, Flexiramp
     """Both kinds share a section of the file, and a unit's list of what it is eligible for."""
     names = sections.reserves.names + sections.flexiramp.names
     positions = {name: row for row, name in enumerate(names)}
-    listed = sections.thermal.members(_ELIGIBILITY, positions, "reserve").T
+    listed = members(sections.thermal, _ELIGIBILITY, positions, "reserve").T
 
     def requirement(table: Table, listed: Bools) -> tuple[tuple[str, ...], Floats, Floats, Bools]:
-        eligible = listed | table.members("Zone", sections.buses.positions(), "bus")[:, units.bus]
+        eligible = listed | members(table, "Zone", sections.buses.positions(), "bus")[:, units.bus]
         amount = table.series("Amount (MW)", low=0)
         return table.names, amount, table.penalties("Shortfall penalty ($/MW)", -1), eligible
 
@@ -54,7 +55,7 @@ def _detailed(plain: Reserves, sections: Sections, units: Units) -> Reserves:
     table.refuse(opposed.any(axis=1), "Parent", 'must have the same "Direction"')
 
     def offered(key: str, default: float) -> Floats:
-        values = thermal.matrix(key, positions, "reserve", default, low=0).T
+        values = matrix(thermal, key, positions, "reserve", default, low=0).T
         stray = (values != default) & ~plain.eligible
         thermal.refuse(stray.any(axis=0), key, "names a reserve that the unit is not eligible for")
         return values
@@ -103,6 +104,6 @@ def _rates(table: Table, key: str, names: tuple[str, ...], kind: str) -> Floats:
     positions = {name: row for row, name in enumerate(names)}
     listed = np.array([isinstance(value, LISTS) for value in table.values(key, None)], bool)
     rates = np.empty((len(table), len(names)))
-    rates[listed] = table.select(listed).members(key, positions, kind)
-    rates[~listed] = table.select(~listed).matrix(key, positions, kind)
+    rates[listed] = members(table.select(listed), key, positions, kind)
+    rates[~listed] = matrix(table.select(~listed), key, positions, kind)
     return rates

@@ -140,45 +140,6 @@ class Table:
                 self.fail(row, key, f"must be text, but is {quoted(value)}")
         return tuple(values)
 
-    def members(self, key: str, positions: Mapping[str, int], kind: str) -> Bools:
-        """(elements, positions) from a list of names for each element."""
-        listed = np.zeros((len(self), len(positions)), dtype=bool)
-        for row, names in enumerate(self.lists(key, ())):
-            for name in names:
-                listed[row, self.look_up(row, key, name, positions, kind)] = True
-        return listed
-
-    def by_name(
-        self, key: str, positions: Mapping[str, int], kind: str
-    ) -> tuple[Ints, Ints, "Table"]:
-        """Every entry of the elements' {name: value} objects: its row, the position that it
-        names, and a table that holds its value under `key`."""
-        rows, columns, values = [], [], Table(self.source, self.kind, {}, self.periods)
-        for row, entries in enumerate(self.values(key, {})):
-            if not isinstance(entries, dict):
-                problem = f"must be an object with an entry for each {kind}"
-                self.fail(row, key, f"{problem}, but is {quoted(entries)}")
-            for name, value in entries.items():
-                rows.append(row)
-                columns.append(self.look_up(row, key, name, positions, kind))
-                values.rows.append({key: value})
-        values.names = tuple(self.names[row] for row in rows)
-        return np.array(rows, int), np.array(columns, int), values
-
-    def matrix(
-        self,
-        key: str,
-        positions: Mapping[str, int],
-        kind: str,
-        default: float = 0.0,
-        low: float = -np.inf,
-    ) -> Floats:
-        """(elements, positions) from a {name: number} object for each element."""
-        rows, columns, values = self.by_name(key, positions, kind)
-        result = np.full((len(self), len(positions)), default)
-        result[rows, columns] = values.numbers(key, default, low)
-        return result
-
     def ragged(self, key: str, default: Any = REQUIRED, low: float = -np.inf) -> list[list[float]]:
         """A list of numbers, of any length but 0, for each element."""
         lists = self.lists(key, default)

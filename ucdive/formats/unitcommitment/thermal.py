@@ -1,6 +1,4 @@
-"""Thermal units: cost curves, start-up categories, durations and the initial state."""
-
-from itertools import compress
+"""Thermal units: cost curves, limits and the initial state."""
 
 import numpy as np
 
@@ -8,10 +6,14 @@ from ucdive.arrays import Bools, Floats, Ints
 from ucdive.case.outages import with_outages
 from ucdive.case.records import Units
 from ucdive.case.wording import quoted
+from ucdive.formats.unitcommitment.durations import (
+    read_duration,
+    read_startup_categories,
+    status_in_periods,
+)
 from ucdive.formats.unitcommitment.table import LARGEST, Table
 
 _MW, _COST = "Production cost curve (MW)", "Production cost curve ($)"
-_DELAYS, _START_COSTS = "Startup delays (h)", "Startup costs ($)"
 _STATUS, _POWER = "Initial status (h)", "Initial power (MW)"
 _SLOPE_TOLERANCE = 1e-5  # UnitCommitment.jl's: smaller dips are rounding, and lifted in silence
 _MW_TOLERANCE = 1e-9
@@ -23,9 +25,9 @@ def read_units(table: Table, bus: Ints, step_minutes: int, first_load: float) ->
     mw, cost = _curve_points(table)
     segment_mw, segment_cost = _segments(table, mw, cost)
     min_power = np.ascontiguousarray(mw[:, :, 0])
-    min_up = _duration(table, "Minimum uptime (h)", per_hour)
-    min_down = _duration(table, "Minimum downtime (h)", per_hour)
-    startup_delay, startup_cost = _startup_categories(table, per_hour, min_down)
+    min_up = read_duration(table, "Minimum uptime (h)", per_hour)
+    min_down = read_duration(table, "Minimum downtime (h)", per_hour)
+    startup_delay, startup_cost = read_startup_categories(table, per_hour, min_down)
     must_run = table.switches("Must run?", 0) == 1
     status = table.switches("Commitment status", -1)
 
@@ -129,68 +131,6 @@ def _segments(table: Table, mw: Floats, cost: Floats) -> tuple[Floats, Floats]:
     return np.where(real, width, 0), convex
 
 
-def _whole_periods(periods: Floats) -> Ints:
-    """Round up, forgiving hours such as 0.3333 that stand for a whole number of periods."""
-    return np.ceil(periods - 0.01).astype(np.int64)
-
-
-def _duration(table: Table, key: str, per_hour: float) -> Ints:
-    exact = table.numbers(key, 1, low=0) * per_hour
-    periods = _whole_periods(exact)
-    table.warn((exact > 1) & (periods > exact + 0.01), f"rounded {quoted(key)} up to whole periods")
-    return np.maximum(periods, 1)
-
-
-def _startup_categories(table: Table, per_hour: float, min_down: Ints) -> tuple[Ints, Floats]:
-    hours = table.ragged(_DELAYS, [1], low=0)
-    costs = table.ragged(_START_COSTS, [0])
-    for row, (hour, prices) in enumerate(zip(hours, costs, strict=True)):
-        if len(hour) != len(prices):
-            table.fail(
-                row,
-                _START_COSTS,
-                f"has length {len(prices)}, but {quoted(_DELAYS)} has {len(hour)}",
-            )
-        if per_hour < 1:  # of delays that end within one long period, only the last can apply
-            ends = np.maximum(_whole_periods(np.array(hour) * per_hour), 1)
-            kept = np.append((np.diff(ends) != 0) | (np.diff(hour) <= 0), True)
-            hours[row], costs[row] = list(compress(hour, kept)), list(compress(prices, kept))
-    count = max([1, *map(len, hours)])
-    last = np.array([len(hour) - 1 for hour in hours], dtype=np.int64)[:, None]
-
-    def padded(lists: list[list[float]]) -> Floats:
-        return np.array([v + v[-1:] * (count - len(v)) for v in lists]).reshape(-1, count)
-
-    exact, stated_cost = padded(hours) * per_hour, padded(costs)
-    stated = _whole_periods(exact)
-    table.warn(
-        ((exact > 1) & (stated > exact + 0.01)).any(axis=1),
-        f"rounded {quoted(_DELAYS)} up to whole periods",
-    )
-    category = np.minimum(np.arange(count), last)
-    delay = np.maximum.accumulate(stated - category, axis=1) + category
-    table.warn(
-        (delay != stated).any(axis=1),
-        f"{quoted(_DELAYS)} must rise; moved each that does not to a period after the one before",
-    )
-    cost = np.maximum.accumulate(stated_cost, axis=1)
-    table.warn(
-        (cost != stated_cost).any(axis=1),
-        f"{quoted(_START_COSTS)} must not fall; raised each that does to the one before",
-    )
-    # Every rest lasts a period, so of delays 0 and 1 only the second can apply.
-    skipped = ((delay[:, :2] == [0, 1][:count]).all(axis=1) & (count > 1))[:, None]
-    category = np.minimum(category + skipped, last)
-    delay = np.maximum(np.take_along_axis(delay, category, axis=1), 1)
-    cost = np.take_along_axis(cost, category, axis=1)
-    table.warn(
-        (delay[:, 0] > min_down) & (cost[:, -1] > cost[:, 0]),
-        f'the first of {quoted(_DELAYS)} exceeds "Minimum downtime (h)"; '
-        "a start after a shorter rest pays the first start-up cost",
-    )
-    return delay, cost
-
-
 def _initial_state(table: Table, per_hour: float, known: Bools) -> tuple[Ints, Floats]:
     hours = table.numbers(_STATUS)
     table.refuse(hours == 0, _STATUS, "must be positive (hours on) or negative (hours off)", hours)
@@ -198,11 +138,6 @@ def _initial_state(table: Table, per_hour: float, known: Bools) -> tuple[Ints, F
     power = table.numbers(_POWER, 0, low=-1e-3)
     table.refuse((hours < 0) & (power > 1e-3), _POWER, "must be 0 for a unit that is off", power)
     return status_in_periods(hours * per_hour), np.where(hours > 0, np.maximum(power, 0), 0)
-
-
-def status_in_periods(exact: Floats) -> Ints:
-    """Whole periods on or off. Rounding down never cuts a minimum up or down time short."""
-    return (np.sign(exact) * np.maximum(np.floor(np.abs(exact) + 0.01), 1)).astype(np.int64)
 
 
 def _merit_order(mw: Floats, cost: Floats, forced: Ints, load: float) -> tuple[Bools, Floats]:
