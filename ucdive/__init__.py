@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from ucdive.case.records import Case
     from ucdive.check.verdict import Verdict
     from ucdive.runs.pypsa import optimize_pypsa
+    from ucdive.runs.simulation.api import simulate
+    from ucdive.runs.simulation.summary import Simulation
     from ucdive.solution.result import Result
 
 __version__ = "0.1.0"
@@ -20,10 +22,12 @@ __all__ = [
     "Case",
     "InputError",
     "Result",
+    "Simulation",
     "Verdict",
     "optimize_pypsa",
     "read",
     "read_result",
+    "simulate",
     "solve",
     "validate",
 ]
@@ -32,10 +36,12 @@ __all__ = [
 _HOMES = {
     "Case": "ucdive.case.records",
     "Result": "ucdive.solution.result",
+    "Simulation": "ucdive.runs.simulation.summary",
     "Verdict": "ucdive.check.verdict",
     "optimize_pypsa": "ucdive.runs.pypsa",
     "read": "ucdive.api",
     "read_result": "ucdive.api",
+    "simulate": "ucdive.runs.simulation.api",
     "solve": "ucdive.api",
     "validate": "ucdive.api",
 }

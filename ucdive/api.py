@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from ucdive.case.horizon import records_of
@@ -123,14 +124,20 @@ def validate(
 ) -> Verdict:
     """Check a schedule against every rule of a case, and recompute its cost.
 
-    `solution` is a result, a solution file or its parsed JSON. The other arguments are those of
-    `solve`. Flows are checked as they say, whatever the schedule was solved with.
+    `solution` is a result, a solution file or its parsed JSON, or the folder of a simulation. The
+    other arguments are those of `solve`. Flows are checked as they say, whatever the schedule was
+    solved with.
     """
     from ucdive.check.validator import check_schedule, check_solution
 
     security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
     require_cutoffs(security)
-    case = Source(case, after=after, after_hour=after_hour).read()
+    source = Source(case, after=after, after_hour=after_hour)
+    if isinstance(solution, str | os.PathLike) and Path(solution).is_dir():
+        from ucdive.runs.simulation.checking import Audit
+
+        return Audit(source, solution, security).run()
+    case = source.read()
     if not isinstance(solution, Result):
         return check_solution(case, solution, security)
     if solution.schedule is None:

@@ -4,7 +4,12 @@ from pathlib import Path
 
 import click
 
-_FILES = {"pegase1354": "pegase1354.json.gz", "small": "small.json.gz", "load": "load.csv"}
+_FILES = {
+    "pegase1354": "pegase1354.json.gz",
+    "small": "small.json.gz",
+    "load": "load.csv",
+    "week": "week.json.gz",
+}
 
 
 @click.command()
@@ -17,6 +22,7 @@ def command(name: str, output: str) -> None:
     pegase1354  the 1,354-bus PEGASE network with invented units (the default)
     small       a 24-bus case that solves at once
     load        five weeks of invented hourly load, for `ucdive generate`
+    week        seven days of five buses with wind, sun and a battery, for `ucdive simulate`
     """
     from ucdive.files import guard_outputs
     from ucdive.formats.copy import copy_as

@@ -1,6 +1,7 @@
 """`ucdive report`: one offline HTML page about a solution."""
 
 import logging
+from pathlib import Path
 
 import click
 
@@ -28,7 +29,7 @@ def command(
     after: str | None,
     after_hour: float | None,
 ) -> None:
-    """Draw a solution as one HTML page that works offline.
+    """Draw a solution, or the folder of a simulation, as one HTML page that works offline.
 
     The solution is checked as by `ucdive validate`, and the page opens with the verdict.
     """
@@ -37,8 +38,14 @@ def command(
     from ucdive.source import Source
 
     source = Source(case_path, after=after, after_hour=after_hour, outages=outages)
-    guard_outputs([output], [*source.files, solution])
-    case = source.read()
-    if not write_report(case, solution, Security(contingencies, ptdf_cutoff, lodf_cutoff), output):
+    security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
+    if Path(solution).is_dir():
+        from ucdive.runs.simulation.report.page import write_simulation_report
+
+        verdict = write_simulation_report(source, solution, security, output)
+    else:
+        guard_outputs([output], [*source.files, solution])
+        verdict = write_report(source.read(), solution, security, output)
+    if not verdict:
         log.warning("the solution is invalid; the report says why")
     log.info("Wrote %s", output)

@@ -4,10 +4,17 @@ import json
 import logging
 import math
 from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
 from ucdive.cli._options import after_options, outages_option, security_options, strict_option
+
+if TYPE_CHECKING:
+    from ucdive.case.records import Case, Security
+    from ucdive.check.verdict import Verdict
+    from ucdive.source import Source
 
 log = logging.getLogger(__name__)
 
@@ -36,21 +43,19 @@ def command(
 ) -> None:
     """Check a solution against every rule, and recompute its cost.
 
-    SOLUTION comes from ucdive or UnitCommitment.jl. Flows are checked as these flags say,
-    whatever the file was solved with. Exits with 0 if valid, 1 if invalid, 2 for bad input and 3
-    as --strict says.
+    SOLUTION comes from ucdive or UnitCommitment.jl, or is the folder of a simulation. Flows are
+    checked as these flags say, whatever it was solved with. Exits with 0 if valid, 1 if invalid, 2
+    for bad input and 3 as --strict says.
     """
     from ucdive.case.records import Security
-    from ucdive.check.validator import check_stored
-    from ucdive.check.wording import other_settings, penalties, scope
+    from ucdive.check.wording import scope
     from ucdive.solution.slack import SlackEnergy
-    from ucdive.solution.stored import StoredSolution
     from ucdive.source import Source
 
-    case = Source(case_path, after=after, after_hour=after_hour, outages=outages).read()
+    source = Source(case_path, after=after, after_hour=after_hour, outages=outages)
     security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
-    stored = StoredSolution(case, solution)
-    verdict = check_stored(stored, security)
+    check = _check_simulation if Path(solution).is_dir() else _check_solution
+    case, verdict, penalties, hints = check(source, solution, security)
     slack = {name: getattr(verdict, name) for name in SlackEnergy._fields}
     for warning in verdict.warnings:
         log.warning("%s: %s", case_path, warning)
@@ -65,7 +70,7 @@ def command(
         click.echo(json.dumps(answer))
     elif verdict.valid:
         click.echo(f"Valid ({scope(case, security)}). Cost: {verdict.cost:,.2f}")
-        for sentence in penalties(case, stored.schedule()):
+        for sentence in penalties:
             click.echo(sentence)
     else:
         rules = dict.fromkeys(violation.rule for violation in verdict.violations)
@@ -76,8 +81,38 @@ def command(
             click.echo("  There are more; --json lists them.")
     if verdict.valid:
         raise SystemExit(3 if strict and any(slack.values()) else 0)
-    flows = any(violation.rule.endswith("flow limit") for violation in verdict.violations)
-    for hint in (flows and other_settings(stored.claims.security, security), stored.other_start()):
-        if hint:
-            click.echo(f"hint: {hint}", err=True)
+    for hint in hints:
+        click.echo(f"hint: {hint}", err=True)
     raise SystemExit(1)
+
+
+class _Checked(NamedTuple):
+    case: "Case"
+    verdict: "Verdict"
+    penalties: list[str]  # sentences, for a valid schedule
+    hints: list[str]  # and for an invalid one
+
+
+def _check_solution(source: "Source", path: str, security: "Security") -> _Checked:
+    from ucdive.check.validator import check_stored
+    from ucdive.check.wording import other_settings, penalties
+    from ucdive.solution.stored import StoredSolution
+
+    stored = StoredSolution(case := source.read(), path)
+    verdict = check_stored(stored, security)
+    flows = any(violation.rule.endswith("flow limit") for violation in verdict.violations)
+    hints = (
+        other_settings(stored.claims.security, security) if flows else None,
+        stored.other_start(),
+    )
+    sentences = penalties(case, stored.schedule()) if verdict else []
+    return _Checked(case, verdict, sentences, list(filter(None, hints)))
+
+
+def _check_simulation(source: "Source", folder: str, security: "Security") -> _Checked:
+    from ucdive.runs.simulation.checking import Audit
+    from ucdive.runs.simulation.summary import describe_slack
+
+    audit = Audit(source, folder, security)
+    verdict = audit.run()
+    return _Checked(audit.first, verdict, describe_slack(verdict), audit.hints())

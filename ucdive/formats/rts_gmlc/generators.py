@@ -72,6 +72,7 @@ def _thermal(row: Row, minutes: int) -> Entry:
         "Minimum downtime (h)": min_down,
         "Startup limit (MW)": float(mw[0]),
         "Shutdown limit (MW)": float(mw[0]),
+        "Shutdown limit with reserve (MW)": float(mw[0]),
         **({"Ramp up limit (MW)": ramp, "Ramp down limit (MW)": ramp} if ramp else {}),
     }
 

@@ -1,0 +1,1 @@
+"""A long horizon solved as rolling windows: a production-cost simulation."""
