@@ -70,7 +70,7 @@ def solve_one(
 def _check_outputs(
     source: Source, output: str | None, tables: str | None, options: Options
 ) -> None:
-    inputs = [*source.files, *options.files]
+    inputs = [*source.files, *map(Path, options.files)]
     if output is not None and _is_csv_network(source, output):
         guard_outputs([], inputs, folders=[output, tables])
         return

@@ -9,8 +9,8 @@ import numpy as np
 from ucdive.case.records import Case, Security
 from ucdive.case.wording import named, quoted
 from ucdive.errors import InputError
-from ucdive.formats.document import load_document
 from ucdive.solution.layout import BINDING, BLOCK, DECISIONS, PRICES, gates
+from ucdive.solution.load import load_solution
 from ucdive.solution.record import SolveRecord
 from ucdive.solution.stored import Solution, StoredSolution
 
@@ -27,7 +27,7 @@ def earlier_record(earlier: SolveRecord | Solution, case: Case) -> SolveRecord:
         _require_shared_units("start", set(earlier.case.units.names), case)
         return earlier
     source = "start" if isinstance(earlier, Mapping) else str(earlier)
-    document = earlier if isinstance(earlier, Mapping) else load_document(earlier)
+    document = earlier if isinstance(earlier, Mapping) else load_solution(earlier)
     # UnitCommitment.jl may put everything under the name of a scenario.
     parts = [part for part in (document, *document.values()) if isinstance(part, Mapping)]
     solution = next((part for part in parts if isinstance(part.get(_ON), Mapping)), None)
