@@ -12,13 +12,12 @@ from ucdive.check.grid import check_grid
 from ucdive.check.verdict import Verdict, Violation
 from ucdive.check.wording import unchecked
 from ucdive.solution.accounts import costs
-from ucdive.solution.layout import DECISIONS, KINDS, RESERVE
+from ucdive.solution.layout import DECISIONS, FLEXIRAMP, KINDS, RESERVE
 from ucdive.solution.schedule import Schedule
 from ucdive.solution.slack import slack_energy
 from ucdive.solution.stored import Solution, StoredSolution
 
 _LARGEST = 1e15  # beyond it a float cannot resolve the tolerance, and sums may overflow
-_FLEXIRAMP = {"flex_up": "Up-flexiramp (MW)", "flex_down": "Down-flexiramp (MW)"}
 _RULES = (
     thermal.check_commitment,
     thermal.check_output,
@@ -67,10 +66,9 @@ def check_stored(stored: StoredSolution, security: Security) -> Verdict:
 def _require_shapes(case: Case, schedule: Schedule) -> None:
     """Broadcasting and integer masks would let a malformed schedule slip through."""
     shapes: dict[str, tuple[int, ...]] = {
-        series.field: (len(series.names(case)), case.periods) for series in DECISIONS
+        series.field: (len(series.names(case)), case.periods) for series in DECISIONS + FLEXIRAMP
     }
     shapes["reserve"] = (len(case.reserves), len(case.units), case.periods)
-    shapes |= dict.fromkeys(_FLEXIRAMP, shapes["power"])
     for field, shape in shapes.items():
         if (actual := getattr(schedule, field).shape) != shape:
             raise ValueError(f"the schedule's {field} has shape {actual}; the case needs {shape}")
@@ -81,9 +79,8 @@ def _require_shapes(case: Case, schedule: Schedule) -> None:
 
 def _unusable_numbers(case: Case, schedule: Schedule) -> list[Violation]:
     found: list[Violation] = []
-    tables = [(s.group, s.key, getattr(schedule, s.field)) for s in DECISIONS]
+    tables = [(s.group, s.key, getattr(schedule, s.field)) for s in DECISIONS + FLEXIRAMP]
     tables += [("units", RESERVE, held) for held in schedule.reserve]
-    tables += [("units", key, getattr(schedule, field)) for field, key in _FLEXIRAMP.items()]
     for group, key, values in tables:
         Findings(found, KINDS[group], getattr(case, group).names).flag(
             "finite numbers", ~(np.abs(values) < _LARGEST), "has {} under {}", values, key

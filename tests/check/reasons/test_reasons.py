@@ -6,16 +6,19 @@ import numpy as np
 import pytest
 from cases import random_document
 from documents import battery, everything, grid, line, one_bus, unit
+from oracle import textbook_mip
+from wide_cases import wide_document
 
 from ucdive.case.records import Security
 from ucdive.check.reasons import describe_penalties, explain_infeasibility
 from ucdive.check.reasons.feasibility import is_feasible
 from ucdive.check.reasons.infeasibility import direct_conflicts
-from ucdive.check.reasons.rules import keeping, rules_of, without_costs
+from ucdive.check.reasons.rules import first_periods, keeping, rules_of, without_costs
 from ucdive.formats.unitcommitment.reader import parse_case
 from ucdive.solution.schedule import Schedule
 
 ON = {"held": 24, "power": 50}
+BALANCE = "the hard power balance in period 2"
 
 
 def feasible(case):
@@ -37,6 +40,26 @@ def reserved(document, amount):
 
 def stored(document, **given):
     return document | {"Storage units": {"s1": battery() | given}}
+
+
+def limited(document, **bounds):
+    return document | {"Energy limits": {"fuel": {"Generators": ["g1"]} | bounds}}
+
+
+def linked(load, most):
+    link = {"Source bus": "a", "Target bus": "b", "Maximum flow (MW)": most, "Efficiency": 0.9}
+    return grid({"a": 0, "b": load}, [], g1=unit(must_run=True)) | {"Links": {"dc": link}}
+
+
+def fed(**limits):
+    """60 MW go from a to b over two equal lines, whose limits are hard."""
+    lines = [line("a", "b") | {"Flow limit penalty ($/MW)": -1} | limits, line("a", "b")]
+    return hard(grid({"a": 0, "b": [5, 60]}, lines, g1=unit(mw=[0, 100])))
+
+
+def gated(document):
+    gate = {"Branches": {"l1": -1, "l2": -1}, "Net flow lower limit (MW)": -50}
+    return document | {"Interfaces": {"cut": gate | {"Flow limit penalty ($/MW)": -1}}}
 
 
 # fmt: off
@@ -65,6 +88,10 @@ DIRECT = [
      'island of bus "a", period 1: unit "g1" must produce at least 10 MW (by "Must run?")'),
     (stored(alone(), **{"Last period minimum level (MWh)": 50}), "reaches at most 40 MWh"),
     (stored(alone(), **{"Initial level (MWh)": 150}), "leaves at least 140 MWh"),
+    (limited(alone(must_run=True), Maximum=30), "a total of at least 40"),
+    (limited(alone(), Minimum=500), "a total of at most 400"),
+    (hard(linked(50, 20)), "give at most 0 MW and links 18 MW"),
+    (linked(50, 8), "links take at most 8"),
 ]
 SEARCHED = [
     (alone([90, 20, 50], held=5, power=100, ramp_down=20, stop_limit=30),
@@ -78,6 +105,16 @@ SEARCHED = [
     (stored(alone([-8, -8]), **{"Maximum level (MWh)": 10}),
      {'the negative "Load (MW)" of bus "a" in periods 1-2',
       '"Maximum level (MWh)" of storage unit "s1" in period 2'}),
+    (hard(limited(alone([50, 50]), Maximum=70)),
+     {"the hard power balance in periods 1-2", '"Maximum" of energy limit "fuel"'}),
+    (fed(**{"Normal flow limit (MW)": 25}),
+     {BALANCE, 'the hard "Normal flow limit (MW)" of line "l1" in period 2'}),
+    (fed(**{"Normal flow limit (MW)": 35, "Emergency flow limit (MW)": 55}),
+     {BALANCE, 'the hard "Emergency flow limit (MW)" of line "l1" in period 2'}),
+    (fed(**{"Maximum angle difference (rad)": 0.02}),
+     {BALANCE, '"Maximum angle difference (rad)" of line "l1"'}),
+    (gated(fed()),
+     {BALANCE, 'the hard "Net flow lower limit (MW)" of interface "cut" in period 2'}),
 ]
 # fmt: on
 
@@ -132,6 +169,19 @@ def test_no_feasible_case_has_a_reason_and_every_infeasible_one_has():
             nothing = {rule: np.zeros_like(rule.binds) for rule in rules_of(without_costs(case))}
             assert feasible(keeping(without_costs(case), nothing)), seed
     assert outcomes == {(True, False), (False, True), (False, False)}
+
+
+def test_the_new_parts_have_reasons_just_where_the_oracle_finds_no_schedule():
+    outcomes = set()
+    for seed in range(30):
+        document = hard(wide_document(seed))
+        case, possible = parse_case(document), textbook_mip(document) is not None
+        assert feasible(without_costs(case)) == possible, seed
+        assert not (possible and direct_conflicts(case)), seed
+        for periods in range(1, 4) if possible and not case.storage.cyclic.any() else ():
+            assert feasible(first_periods(without_costs(case), periods)), seed
+        outcomes.add(possible)
+    assert outcomes == {True, False}
 
 
 def test_penalties_say_where_when_and_how_much():

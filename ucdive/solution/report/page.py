@@ -32,7 +32,7 @@ def write_report(case: Case, solution: Solution, security: Security, path: PathL
     body = list(_summary(stored, schedule, verdict, security))
     if not math.isnan(verdict.cost):
         with chart_style():
-            body += _sections(stored, schedule, security, flows)
+            body += draw_sections(stored, schedule, security, flows)
     body.append(tag("footer", f"{PurePath(stored.source).name}, checked by ucdive {__version__}"))
     page = document(f"Schedule for {PurePath(case.source).name}", body)
     write_bytes(path, page.encode(errors="replace"))
@@ -46,7 +46,7 @@ def report_result(result: SolveRecord, path: PathLike) -> None:
     write_report(result.case, solution_document(result), result.security, path)
 
 
-def _sections(
+def draw_sections(
     stored: StoredSolution, schedule: Schedule, security: Security, flows: Flows | None
 ) -> list[str]:
     case, prices = stored.case, stored.prices()
@@ -83,7 +83,7 @@ def _summary(
     yield tag("p", ", ".join(sizes) + start)
     priced = not math.isnan(verdict.cost)
     cards = [
-        card("Cost", _dollars(verdict.cost) if priced else "unknown", "recomputed, with penalties"),
+        card("Cost", dollars(verdict.cost) if priced else "unknown", "recomputed, with penalties"),
         _gap(claims, verdict),
         card(
             "Validator",
@@ -116,8 +116,8 @@ def _gap(claims: Claims, verdict: Verdict) -> str:
     if claims.bound is None:
         return card("Proven gap", "none", "the file states no lower bound")
     gap = max(verdict.cost - claims.bound, 0) / max(abs(verdict.cost), 1e-9)
-    return card("Proven gap", f"{gap:.3%}", f"solver's bound {_dollars(claims.bound)}")
+    return card("Proven gap", f"{gap:.3%}", f"solver's bound {dollars(claims.bound)}")
 
 
-def _dollars(amount: float) -> str:
+def dollars(amount: float) -> str:
     return f"{'-' if amount < 0 else ''}${abs(amount):,.0f}"
