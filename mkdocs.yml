@@ -64,6 +64,7 @@ nav:
       - guides/python.md
       - guides/pypsa.md
       - guides/next-day.md
+      - guides/simulate.md
       - guides/cluster.md
       - guides/bundles.md
       - guides/julia.md
@@ -75,9 +76,11 @@ nav:
       - reference/api.md
       - reference/cases.md
       - reference/solutions.md
+      - reference/simulation-store.md
       - reference/validation.md
       - reference/pypsa.md
       - reference/egret.md
+      - reference/rts-gmlc.md
       - reference/matpower.md
       - reference/load.md
       - reference/bundle-format.md
@@ -88,6 +91,7 @@ nav:
       - background/method.md
       - background/networks.md
       - background/benchmarks.md
+      - background/simulation-benchmark.md
       - background/learning-results.md
       - The paper's study: background/study.md
       - background/architecture.md

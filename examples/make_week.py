@@ -15,14 +15,14 @@ DAYS = 7
 
 # Bus, fuel, least and most MW, $/MWh, $ for a start, least hours on and off, and whether it is on.
 UNITS = {
-    "nuclear": ("north", "Nuclear", 180, 200, 9, 40_000, 48, True),
-    "coal 1": ("north", "Coal", 90, 220, 23, 9_000, 12, True),
-    "coal 2": ("west", "Coal", 60, 150, 26, 6_000, 8, True),
-    "combined cycle 1": ("city", "Gas", 90, 200, 34, 3_500, 4, False),
-    "combined cycle 2": ("east", "Gas", 70, 160, 37, 2_800, 4, False),
-    "turbine 1": ("city", "Gas", 15, 60, 58, 400, 1, False),
-    "turbine 2": ("south", "Gas", 15, 60, 63, 400, 1, False),
-    "diesel": ("city", "Oil", 5, 40, 140, 50, 1, False),
+    "nuclear": ("north", "Nuclear", 180, 200, 9, 20_000, 48, True),
+    "coal 1": ("north", "Coal", 70, 220, 23, 5_000, 12, True),
+    "coal 2": ("west", "Coal", 45, 150, 26, 3_000, 8, True),
+    "combined cycle 1": ("city", "Gas", 50, 200, 34, 600, 4, False),
+    "combined cycle 2": ("east", "Gas", 40, 160, 37, 500, 4, False),
+    "turbine 1": ("city", "Gas", 6, 60, 58, 40, 1, False),
+    "turbine 2": ("south", "Gas", 6, 60, 63, 40, 1, False),
+    "diesel": ("city", "Oil", 2, 40, 140, 10, 1, False),
 }
 LOAD_SHARES = {"north": 0.1, "west": 0.15, "east": 0.15, "south": 0.15, "city": 0.45}
 # The ends of each line, and its limit in MW.
@@ -39,7 +39,7 @@ LINES = [
 
 def thermal(bus, fuel, least, most, price, start, hours, on):
     mw = np.linspace(least, most, 3)
-    slopes = price * np.array([1.2, 0.95, 1.05])
+    slopes = price * np.array([1.0, 0.97, 1.08])
     return {
         "Bus": bus,
         "Type": "Thermal",

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import logging
-import math
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,15 +16,16 @@ from ucdive.formats.rts_gmlc import is_rts_gmlc
 from ucdive.options import Options
 from ucdive.runs.simulation.driver import Method, Unsolved, fill
 from ucdive.runs.simulation.folder import claimed
-from ucdive.runs.simulation.horizon import Horizon, input_files, open_horizon
+from ucdive.runs.simulation.horizon import input_files, open_horizon
 from ucdive.runs.simulation.plan import Plan
 from ucdive.runs.simulation.progress import quiet_solves
 from ucdive.runs.simulation.real_time import FOLDER, RealTimePlan, real_time_settings
-from ucdive.runs.simulation.settings import FILE, Settings
+from ucdive.runs.simulation.settings import FILE
 from ucdive.runs.simulation.solution import write_joined_solution
 from ucdive.runs.simulation.state import InitialState
 from ucdive.runs.simulation.store import Store
 from ucdive.runs.simulation.summary import Simulation, summarise
+from ucdive.runs.simulation.timing import requested_settings
 from ucdive.solution.carry import carry_over
 from ucdive.source import AnyCase, AnySolution, Source
 
@@ -112,18 +112,8 @@ def simulate(
     method, store = Method(options, parts, scheduler, overwrite, progress), Store(Path(folder))
     with quiet_solves():
         horizon = open_horizon(source, outages)
-        settings = _settings(horizon, window, step, start, days, options, labels)
-        first = horizon.window(settings.span(1).first, settings.span(1).stop)
-        for warning in unchecked(first, security):
-            log.warning("%s: %s", horizon.name, warning)
-        if after is not None:
-            settings = replace(
-                settings, initial_state=InitialState.of(carry_over(first, after, after_hour))
-            )
-        elif settings.skipped_periods:
-            settings = replace(settings, initial_state=InitialState.assumed(first))
-            log.warning("%s: at --start, the cheapest units are taken to be running", horizon.name)
-        plan, dispatch = Plan(horizon, settings), None
+        settings = requested_settings(horizon, window, step, start, days, options, labels)
+        plan, dispatch = _with_initial_state(Plan(horizon, settings), after, after_hour), None
         if actual_source is not None:
             actual = open_horizon(actual_source, outages, real_time=True)
             dispatch = RealTimePlan(actual, real_time_settings(actual, plan), store)
@@ -136,9 +126,21 @@ def simulate(
                 write_joined_solution(plan, store, solution, options.model)
             if dispatch is None:
                 return simulation
-            return replace(
-                simulation, real_time=_run(dispatch, Store(store.folder / FOLDER), method)
-            )
+            dispatched = _run(dispatch, Store(store.folder / FOLDER), method)
+            return replace(simulation, real_time=dispatched)
+
+
+def _with_initial_state(plan: Plan, after: AnySolution | None, after_hour: float | None) -> Plan:
+    span, name = plan.settings.span(1), plan.horizon.name
+    for warning in unchecked(plan.rules(span), plan.settings.security):
+        log.warning("%s: %s", name, warning)
+    state = None
+    if after is not None:
+        state = InitialState.of(carry_over(plan.window(span), after, after_hour))
+    elif span.first:
+        state = plan.assumed(span)
+        log.warning("%s: at --start, the cheapest units are taken to be running", name)
+    return replace(plan, settings=replace(plan.settings, initial_state=state))
 
 
 def _run(plan: Plan, store: Store, method: Method) -> Simulation:
@@ -161,67 +163,3 @@ def _require_counts(**counts: Any) -> None:
     for name, value in counts.items():
         if not hasattr(value, "__index__") or value < 1:
             raise InputError(f"{name} must be a whole number from 1, not {value!r}")
-
-
-def _settings(
-    horizon: Horizon,
-    window: float,
-    step: float,
-    start: dt.date | str | None,
-    days: int | None,
-    options: Options,
-    labels: bool,
-) -> Settings:
-    def periods(name: str, hours: float) -> int:
-        exact = hours * 60 / horizon.step_minutes
-        if not (math.isfinite(exact) and exact > 0.5 and abs(exact - round(exact)) < 0.01):
-            raise InputError(
-                f"{horizon.name}: {name} of {hours:g} hours is not a whole number of its "
-                f"{horizon.step_minutes}-minute periods"
-            )
-        return round(exact)
-
-    window_periods, step_periods = periods("a window", window), periods("a step", step)
-    if window_periods < step_periods:
-        raise InputError(f"the window of {window:g} hours is shorter than the step of {step:g}")
-    if labels and step < 24:
-        raise InputError(
-            "--labels keeps one window for each date, so it needs a step of a day or more"
-        )
-    skipped = 0 if start is None else _period_of(start, horizon)
-    left = horizon.periods - skipped
-    wanted = left if days is None else periods("a run", 24 * int(days))
-    if wanted > left:
-        days_left = left * horizon.step_minutes / 1440
-        raise InputError(f"{horizon.name}: --days is {days}, but it has only {days_left:.4g} to go")
-    return Settings(
-        real_time=False,
-        step_minutes=horizon.step_minutes,
-        skipped_periods=skipped,
-        periods=wanted,
-        window_periods=window_periods,
-        step_periods=step_periods,
-        gap=float(options.gap),
-        security=options.security,
-        labels=bool(labels),
-        initial_state=None,
-    )
-
-
-def _period_of(start: dt.date | str, horizon: Horizon) -> int:
-    """A time without a zone is on the source's own clock."""
-    try:
-        time = dt.datetime.fromisoformat(str(start))
-    except ValueError:
-        raise InputError(f"--start must be a date such as 2020-07-05, not {start!r}") from None
-    if horizon.start is None:
-        raise InputError(f'{horizon.name}: --start needs dates, but it has no "Start time"')
-    if time.tzinfo is None or horizon.start.tzinfo is None:
-        time = time.replace(tzinfo=horizon.start.tzinfo)
-    period, rest = divmod(time - horizon.start, dt.timedelta(minutes=horizon.step_minutes))
-    if rest or not 0 <= period < horizon.periods:
-        raise InputError(
-            f"{horizon.name}: no period begins at --start {start}; they run from "
-            f"{horizon.start:%Y-%m-%d %H:%M} to {horizon.time(horizon.periods - 1):%Y-%m-%d %H:%M}"
-        )
-    return period

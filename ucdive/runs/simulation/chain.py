@@ -1,25 +1,21 @@
 """Windows that are solved one after another, each from the state that the last one leaves."""
 
-import logging
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from ucdive.case.records import Case
-from ucdive.errors import InputError
 from ucdive.options import Options
 from ucdive.runs.simulation.plan import Plan
 from ucdive.runs.simulation.settings import Span
 from ucdive.runs.simulation.solving import Hourly, Task
-from ucdive.runs.simulation.store import Account, Store
+from ucdive.runs.simulation.store import Account, Store, Unusable
 from ucdive.runs.simulation.stretch import Stretch
 from ucdive.runs.simulation.tables import LOAD, PRICE, system_series
 from ucdive.search.guess.start import Start
 from ucdive.solution.result import Result
 from ucdive.solution.slack import slack_energy
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(eq=False)
@@ -28,7 +24,7 @@ class Chain:
     store: Store
     pending: deque[Span]
     last: Stretch | None = None  # None begins in the plan's initial state, or an assumed one
-    start: Start | None = field(default=None, repr=False)  # the guess for the next window
+    start: Start | None = None  # the guess for the next window
 
     def resume(self) -> str | None:
         """Pass over the stored windows. It stops at one that is not of this input, and says why."""
@@ -38,7 +34,7 @@ class Chain:
                     return self.plan.change(span)
                 self.last = stretch
                 self.pending.popleft()
-        except InputError as error:
+        except Unusable as error:
             return str(error)
         return None
 

@@ -48,6 +48,7 @@ class Audit:
         self.first = self.plan.rules(self.plan.settings.span(1))
         self.verdict = Verdict(0.0, ())
         self._changed: Span | None = None  # the first window that was solved from another input
+        self._factors: object = None  # held, so that the next window's check finds them
 
     def run(self) -> Verdict:
         for _ in self.windows():
@@ -61,16 +62,15 @@ class Audit:
         return list(filter(None, (changed, flows)))
 
     def windows(self) -> Iterator[tuple[Span, Stretch]]:
-        plan, done, flows = self.plan, 0, None
+        plan, done = self.plan, 0
         with quiet_solves():
             for span, stretch in plan.replay(self.store, plan.spans()):
-                flows = prepare_flows(stretch.case, self.security)  # kept for the next check
+                self._factors = prepare_flows(stretch.case, self.security)
                 self._add(span, self._check(span, stretch))
                 if math.isnan(self.verdict.cost):
                     return
                 done += 1
                 yield span, stretch
-        del flows
         if done < plan.settings.windows:
             planned = counted(plan.settings.windows, "window")
             message = f"The store holds only the first {done:,} of {planned}."

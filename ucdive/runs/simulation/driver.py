@@ -7,7 +7,6 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from ucdive.case.wording import counted
-from ucdive.check.grid import prepare_flows
 from ucdive.errors import InputError
 from ucdive.options import Options
 from ucdive.runs.simulation import labels, real_time
@@ -110,32 +109,27 @@ class _Run:
     def accept(self, chain: Chain, result: Result) -> bool:
         """Keep the next window of a chain, and say whether the chain goes on."""
         if result.schedule is None and chain is not self.main:
-            return (
-                False  # the assumed state may be to blame, so the true one will have the last word
-            )
+            return False  # its assumed state may be to blame, so the true one has the last word
         span = chain.pending[0]
+        in_its_part = chain is not self.main or span.number < self.until
         self._require_schedule(result)
         if chain.plan.settings.labels and (chain is self.main or chain.last):
             labels.write_day(self.main.store.folder, chain.plan, span, result, self.method.options)
         stretch, account = chain.outcome(result)
         chain.keep(stretch, account, result)
-        self.progress.solved(
-            chain.plan.title(span), account, chain is not self.main or span.number < self.until
-        )
+        self.progress.solved(chain.plan.title(span), account, planned=in_its_part)
         return bool(chain.pending) and (chain is not self.main or span.number + 1 < self.until)
 
     def finish(self, parts: list[Part]) -> None:
         """Go on to the end in this process, with a draft wherever there is one."""
-        main, options, flows = self.main, self.method.options, None
+        main, options = self.main, self.method.options
         with Workspace() as workspace:
             while main.pending:
                 span, draft = main.pending[0], next_draft(main, parts)
                 if draft is None:
                     self.accept(main, solve_task(main.task(options), workspace))
                     continue
-                flows = prepare_flows(
-                    draft.stretch.case, options.security
-                )  # kept for the next check
+                workspace.prepare_check(draft.stretch.case, options.security)
                 if draft.holds(main):
                     main.keep(draft.stretch, draft.kept())
                     continue
@@ -144,7 +138,6 @@ class _Run:
                 stretch, account = main.outcome(result)
                 main.keep(stretch, draft.replaced_by(account), result)
                 self.progress.solved(f"seam at {main.plan.title(span)}", account, planned=False)
-        del flows
 
     def _require_schedule(self, result: Result) -> None:
         if result.schedule is None:

@@ -13,11 +13,10 @@ import numpy as np
 
 from ucdive.case.records import Case
 from ucdive.check.validator import check_schedule
-from ucdive.errors import InputError
 from ucdive.runs.simulation.chain import Chain, fits
 from ucdive.runs.simulation.parts import Part
 from ucdive.runs.simulation.settings import Span
-from ucdive.runs.simulation.store import Account, Store
+from ucdive.runs.simulation.store import Account, Store, Unusable
 from ucdive.runs.simulation.stretch import Stretch
 
 _NOISE = 0.005  # dollars, from the rounding of stored numbers
@@ -60,7 +59,7 @@ def next_draft(chain: Chain, parts: list[Part]) -> Draft | None:
             if fits(chain.plan, span, account)
             else None
         )
-    except InputError:
+    except Unusable:
         return None
 
 
@@ -71,7 +70,7 @@ def steered(chain: Chain, parts: list[Part]) -> Case | None:
     plan, span, following = chain.plan, chain.pending[0], chain.pending[1]
     try:
         ending, ahead = (drafts.read(s, plan.rules(s)).schedule for s in (span, following))
-    except InputError:
+    except Unusable:
         return None
     case = plan.window(span._replace(stop=max(span.stop, following.kept_until)))
     kept, units, storage = span.kept_until - span.first, case.units, case.storage

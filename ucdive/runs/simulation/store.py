@@ -19,12 +19,16 @@ import pyarrow.parquet as pq
 
 from ucdive.case.records import Case
 from ucdive.errors import InputError
-from ucdive.files import make_folder, read_bytes, write_bytes
+from ucdive.files import make_folder, write_bytes
 from ucdive.runs.simulation.settings import Span
 from ucdive.runs.simulation.stretch import Stretch
 from ucdive.runs.simulation.tables import TABLES, TableReader, as_tables
 
 WINDOWS = "windows"
+
+
+class Unusable(InputError):
+    """A stored window is damaged, or does not fit the source."""
 
 
 @dataclass(frozen=True)
@@ -119,11 +123,12 @@ class Store:
 
     def table(self, name: str, number: int) -> pa.Table:
         path = self._path(name, number)
-        content = pa.BufferReader(read_bytes(path))
         try:
+            content = pa.BufferReader(path.read_bytes())
             return pq.ParquetFile(content, page_checksum_verification=True).read(use_threads=False)
         except (pa.ArrowException, OSError, ValueError) as error:
-            raise InputError(f"{path}: the file is damaged: {error}") from error
+            cause = getattr(error, "strerror", None) or f"the file is damaged: {error}"
+            raise Unusable(f"{path}: {cause}") from error
 
     def discard(self, after: int) -> None:
         """Remove the later windows, last first, and whatever a killed run was writing."""
@@ -152,4 +157,4 @@ class Store:
             raise
         except (pa.ArrowException, KeyError, ValueError) as error:
             cause = error.args[0] if error.args else error
-            raise InputError(f"{self.folder}: window {number} does not fit: {cause}") from error
+            raise Unusable(f"{self.folder}: window {number} does not fit: {cause}") from error
