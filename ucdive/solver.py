@@ -30,8 +30,8 @@ from ucdive.search.paper import solve_as_published
 from ucdive.search.plain import solve_plainly
 from ucdive.search.primal.dispatch import dispatch
 from ucdive.search.relaxation.limits import Limits
-from ucdive.search.relaxation.lp import Point
 from ucdive.search.relaxation.market_prices import native_prices
+from ucdive.search.relaxation.point import Point
 from ucdive.search.state import State
 from ucdive.search.workers.runner import SubMipRunner
 from ucdive.search.workspace import Workspace
@@ -160,15 +160,19 @@ def _search(
                 solve_as_published(state, runner, options, hint)
             else:
                 Search(state, runner, options, hint).run()
-        runner.pool.cancel_all()
-        if incumbent.best and incumbent.best.dispatch is None:
-            dispatch(state, incumbent.best.x, runner.warm, "dispatch")
     except OutOfTime:
         log.info("interrupted" if clock.interrupted else "the time limit is reached")
-        with suppress(OutOfTime):
-            runner.salvage()
+        runner.salvage()
+    except MemoryError:
+        if incumbent.best is None:
+            raise
+        log.warning("the memory ran out, so the search stops at the best schedule so far")
     finally:
         runner.pool.cancel_all()
+    clock.reserved -= state.dispatch_seconds
+    if incumbent.best and incumbent.best.dispatch is None:
+        with suppress(OutOfTime, MemoryError):
+            dispatch(state, incumbent.best.x, runner.warm, "dispatch")
     return name
 
 
@@ -229,7 +233,7 @@ def _conclude(case: Case, model: Model, state: State, options: Options, name: st
         from ucdive.check.reasons import explain_infeasibility
 
         reasons = explain_infeasibility(
-            case, min(state.clock.left, 60), lambda: state.clock.interrupted
+            case, min(state.clock.left, 60), lambda: state.clock.interrupted, security
         )
     return Result(
         status, None, bound, None, state.clock.elapsed, name, case, security, reasons=reasons

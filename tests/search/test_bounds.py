@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from cases import random_document
 from oracle import textbook_mip
+from wide_cases import wide_document
 
 import ucdive
 from ucdive.formats.unitcommitment.reader import parse_case, read_case
@@ -105,3 +106,12 @@ def test_a_case_without_thermal_units(model):
     document |= {"Generators": {"wind": wind}, "Reserves": {}}
     result = ucdive.solve(parse_case(document), model=model, jobs=1)
     assert_brackets(result, textbook_mip(document), 0.001)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(20))
+def test_the_ascent_never_bends_the_bound(seed, monkeypatch):
+    monkeypatch.setattr("ucdive.search.driver.stays_near", lambda *_: False)
+    document = wide_document(seed, units=4, periods=6)
+    result = ucdive.solve(parse_case(document), model="lp", gap=0, jobs=1)
+    assert_brackets(result, textbook_mip(document), 0)

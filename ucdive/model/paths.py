@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats, Tensor, any_along
+from ucdive.arrays import Bools, Floats, Ints, Tensor, any_along
 from ucdive.case.records import Units
 from ucdive.model.envelope import Envelope, warm_start_saving
 
@@ -53,18 +53,31 @@ class Paths:
         """The paths under these costs, with further periods held on or off."""
         return Graph(self, costs, self.limits.must_be_on | on, self.limits.must_be_off | off)
 
-    def soft_graph(
-        self, costs: PathCosts, temperature: Floats, on: Bools, off: Bools
-    ) -> "SoftGraph":
-        held_on, held_off = self.limits.must_be_on | on, self.limits.must_be_off | off
-        return SoftGraph(self, costs, held_on, held_off, temperature)
+    def soft_graph(self, costs: PathCosts, temperature: Floats) -> "SoftGraph":
+        return SoftGraph(self, costs, self.limits.must_be_on, self.limits.must_be_off, temperature)
 
     def nearest(
-        self, on: Floats, held_on: Bools | bool = False, off: Bools | bool = False
+        self,
+        on: Floats,
+        held_on: Bools | bool = False,
+        off: Bools | bool = False,
+        units: Bools | None = None,
     ) -> Bools:
-        """The allowed sequences that agree best with on-probabilities."""
-        zero = np.zeros_like(on)
-        return self._costless.graph(PathCosts(0.5 - on, zero, zero, zero), held_on, off).plans().on
+        """The allowed sequences that agree best with on-probabilities. Other `units` are off."""
+        at = slice(None) if units is None else np.flatnonzero(units)
+        paths, zero, plan = self._costless.of(at), np.zeros_like(on[at]), np.zeros(on.shape, bool)
+        held = (np.broadcast_to(mask, on.shape)[at] for mask in (held_on, off))
+        plan[at] = paths.graph(PathCosts(0.5 - on[at], zero, zero, zero), *held).plans().on
+        return plan
+
+    def of(self, units: Ints | slice) -> "Paths":
+        """The paths of some units only."""
+        paths = copy(self)
+        paths.limits = Envelope(**{name: array[units] for name, array in vars(self.limits).items()})
+        paths.was_on, paths.forced_out = self.was_on[units], self.forced_out[:, units]
+        paths.by_length, paths.by_end = self.by_length[..., units], self.by_end[..., units]
+        paths.count = len(paths.was_on)
+        return paths
 
     @cached_property
     def _costless(self) -> "Paths":

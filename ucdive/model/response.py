@@ -1,11 +1,22 @@
 """How thermal units respond to prices when the ramps between periods on are set aside."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ucdive.arrays import Bools, Floats, Ints
 from ucdive.case.records import Units
 from ucdive.model.envelope import Envelope, envelope, segments_below
 from ucdive.model.paths import PathCosts, Paths
+
+
+@dataclass(frozen=True, eq=False)
+class LinearCaps:
+    """Sizes within a run, and what a start and a coming stop each take off them."""
+
+    slopes: Floats  # (K, G, T)
+    widths: Floats  # (3, K, G, T) of the cost segments
+    headroom: Floats  # (3, G, T) of output plus reserve
 
 
 class Response:
@@ -26,6 +37,15 @@ class Response:
     def widths(self, on: Bools) -> Floats:
         """(K, G, T) how much of each cost segment these sequences may use."""
         return on * np.take_along_axis(self._widths, self._kinds(on)[None, None], axis=0)[0]
+
+    def linear_caps(self) -> LinearCaps:
+        """Exact for long runs. Where a run may last one period, a stop takes off too little."""
+        once = (self.units.min_up == 1)[:, None]
+        widths, headroom = (
+            np.stack([within, within - first, np.where(once, first - only, within - last)])
+            for within, first, last, only in (self._widths, self._headroom)
+        )
+        return LinearCaps(self._slopes, widths, headroom)
 
     def costs(
         self, energy: Floats, reserve: Floats, on: Floats, start: Floats, stop: Floats

@@ -7,15 +7,17 @@ from contextlib import suppress
 import numpy as np
 
 from ucdive.options import Options
+from ucdive.search.ascent.ascent import Ascent, can_ascend
 from ucdive.search.guess.prediction import Hint
 from ucdive.search.incumbent import SMALLEST_GAP
-from ucdive.search.primal.rounding import dive, round_at_once
+from ucdive.search.primal.rounding import Dive, round_at_once
 from ucdive.search.proof.tree import Tree
-from ucdive.search.relaxation import tuning
-from ucdive.search.relaxation.lp import LpFailure, Point
+from ucdive.search.relaxation.lp import LpFailure
+from ucdive.search.relaxation.point import Estimate, Point
 from ucdive.search.relaxation.pricer import Restriction
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import Relaxed, RestrictedLp
+from ucdive.search.relaxation.root import copper_plate, from_estimate, from_hint, stays_near
 from ucdive.search.relaxation.submodel import Fixing
 from ucdive.search.scheduler import Scheduler, Work
 from ucdive.search.state import State
@@ -42,7 +44,7 @@ class Search:
         self.everything = Fixing.none(state.problem)
         self.tolerance = 0.02 * max(options.gap, SMALLEST_GAP)
         self._began, self._root_seconds = self.clock.elapsed, 0.0
-        self._next_rounding = 0.15 * min(self.clock.limit, 600)
+        self._next_rounding = min(0.15 * self.clock.limit, 6.0)
         self._next_dive = 8
 
     def run(self) -> None:
@@ -56,12 +58,35 @@ class Search:
             self._improve_and_prove()
 
     def _guess(self) -> RestrictedLp:
-        """The LP with the confident commitments fixed, and with a first schedule offered."""
-        state, hint, plan = self.state, self.hint, self.plan
-        state.needed = state.limits.register(hint.limits)
-        sure = np.where(plan, hint.on, 1 - hint.on) >= tuning.SURE
-        guess = state.pricer.restrict(Fixing.of(plan, sure), hint.price, tuning.KEPT_OUTPUTS)
-        return RestrictedLp(state, guess, None)
+        """The first LP. If the hint leads astray, as on congested grids, the ascent steps in."""
+        state, hint = self.state, self.hint
+        if self.options.cores > 1:
+            self.runner.pool.warm_up(self.options.engine("highs"))
+        lp = from_hint(state, hint)
+        if hint.price is None or not can_ascend(state.problem):
+            return lp
+        estimate = copper_plate(state, hint.price)
+        bound = state.pricer.bound(estimate, self.everything)
+        self.incumbent.prove(bound, "guess")
+        self._stop_if_closed()
+        if stays_near(lp, bound):
+            return lp
+        ascent = Ascent(state.limits, estimate, self.clock)
+        for estimate in ascent.stages():
+            if ascent.softness < 0.2:
+                self.incumbent.prove(state.pricer.bound(estimate, self.everything), "ascent")
+            if self.clock.elapsed > 1.3 * self.clock.left:  # the dispatch needs the rest
+                break
+        self.runner.warm = self.scheduler.neighbourhoods.relaxed = estimate
+        self._round_if_slow(estimate)
+        return from_estimate(state, estimate, ascent.typical_price)
+
+    def _round_if_slow(self, estimate: Estimate, *, nearly: bool = False) -> None:
+        """A slow root must not keep the first schedule, and the neighbourhoods, waiting."""
+        if self.clock.elapsed - self._began > self._next_rounding / (2 if nearly else 1):
+            self._next_rounding = np.inf
+            round_at_once(self.state, estimate, "rounded LP")
+            self._next_rounding = 3 * (self.clock.elapsed - self._began)
 
     def _price(self, lp: RestrictedLp) -> tuple[RestrictedLp, Relaxed]:
         """Solve the root, releasing the guess wherever its prices ask for it."""
@@ -71,6 +96,7 @@ class Search:
                 self._dive(lp, self.everything, lp.settle(self.everything, 0), "LP dive")
             self._attend()
             lp = RestrictedLp(self.state, Restriction(self.everything), None)
+        lp.meanwhile = self._meanwhile
         try:
             root = lp.solve(self.everything, self.tolerance, self._watch_root)
         except Infeasible:
@@ -89,9 +115,10 @@ class Search:
         self._stop_if_closed()
         # On a slow root, a schedule from an unfinished LP may already be good enough.
         nearly = point.objective - relaxed.bound < 0.5 * self.options.gap * abs(relaxed.bound)
-        if self.clock.elapsed > self._next_rounding / (16 if nearly else 1):
-            round_at_once(self.state, point, "rounded LP")
-            self._next_rounding = max(self._next_rounding, 2 * self.clock.elapsed)
+        self.scheduler.neighbourhoods.relaxed = (
+            point if nearly else self.scheduler.neighbourhoods.relaxed or point
+        )
+        self._round_if_slow(point, nearly=nearly)
         self._attend()
 
     def _cut(self, lp: RestrictedLp, root: Relaxed) -> Relaxed:
@@ -141,7 +168,7 @@ class Search:
             effort.gain(behind - max(self.incumbent.cost - tree.bound, 0))
 
     def _dive(self, lp: RestrictedLp, node: Fixing, point: Point, source: str) -> None:
-        dive(lp, node, point, self._attend, source, 3 + 3 * self._root_seconds)
+        Dive(lp, node, point).run(self._attend, source, 3 + 3 * self._root_seconds)
 
     def _attend(self) -> None:
         """Hear the workers and keep them busy, between two LPs of this process."""
@@ -149,6 +176,15 @@ class Search:
         self.scheduler.collect(0)
         self._stop_if_closed()
         self.scheduler.hire_beside()
+        while self.options.cores == 1 and self.runner.pool.running and not self.scheduler.tree:
+            self.clock.check()
+            self.scheduler.collect(0.05)
+
+    def _meanwhile(self) -> None:
+        """Within a long LP."""
+        if self.incumbent.best is None and self.runner.warm:
+            self._round_if_slow(self.runner.warm)
+        self._attend()
 
     def _stop_if_closed(self) -> None:
         if self.incumbent.closed:

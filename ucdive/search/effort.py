@@ -21,10 +21,11 @@ class Effort:
             self._moments.append(self.seconds)
             self._gained.append(self._gained[-1] + amount)
 
-    def pace(self, remaining: float) -> float:
-        """The share of what remains that it closed each second, in the later half of its time."""
+    def pace(self, remaining: float | None = None) -> float:
+        """Its gain a second in the later half of its time, as a share of what remains if given."""
         recent = self._gained[-1] - self._gained[bisect_right(self._moments, self.seconds / 2) - 1]
-        return recent / (recent + max(remaining, 1e-9)) / max(self.seconds / 2, 1e-9)
+        whole = 1.0 if remaining is None else recent + max(remaining, 1e-9)
+        return recent / whole / max(self.seconds / 2, 1e-9)
 
 
 def by_merit(paces: Mapping[Work, float], seconds: Mapping[Work, float]) -> list[Work]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ucdive.arrays import Floats
 from ucdive.clock import Clock
-from ucdive.search.relaxation.lp import Point
+from ucdive.search.relaxation.point import Point
 from ucdive.solution.record import Milestone
 
 log = logging.getLogger(__name__)
@@ -35,6 +35,7 @@ class Incumbent:
         self.clock, self.gap, self._on_progress = clock, gap, on_progress
         self.candidates: list[Candidate] = []  # the best comes first
         self.bound = -math.inf  # for the whole problem; inf once it is proven infeasible
+        self.last_dispatch: Point | None = None  # of the last best schedule that had one
         self.history: list[Milestone] = []
         self._logged = -math.inf
 
@@ -70,6 +71,7 @@ class Incumbent:
         if candidate.cost >= self.cost - margin:
             return False
         self.candidates = [candidate, *self.candidates[: _KEPT - 1]]
+        self.last_dispatch = candidate.dispatch or self.last_dispatch
         self._note(source, always=True)
         return True
 

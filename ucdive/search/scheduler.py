@@ -6,6 +6,7 @@ process. The others are sub-MIPs in the workers, where a proof that must yield i
 
 from collections import deque
 from contextlib import suppress
+from dataclasses import replace
 from enum import Enum
 
 import numpy as np
@@ -15,15 +16,16 @@ from ucdive.options import Options
 from ucdive.search.effort import Effort, by_merit
 from ucdive.search.guess.prediction import Hint
 from ucdive.search.primal import algorithm1, tuning
-from ucdive.search.primal.neighbourhoods import Neighbourhoods
+from ucdive.search.primal.neighbourhoods import Neighbourhood, Neighbourhoods
+from ucdive.search.primal.window import Window
 from ucdive.search.proof.fixing import settled
 from ucdive.search.proof.tree import Tree
-from ucdive.search.relaxation.lp import Point
+from ucdive.search.relaxation.point import Point
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import Relaxed
-from ucdive.search.relaxation.submodel import Fixing
 from ucdive.search.state import State
 from ucdive.search.workers import submip
+from ucdive.search.workers.job import Job, Purpose
 from ucdive.search.workers.runner import Finished, SubMipRunner
 from ucdive.search.workers.submip import SubMip
 
@@ -48,8 +50,8 @@ class Scheduler:
         self._dives = deque(
             algorithm1.dives(hint, plan) if options.engine("highs") == "scip" else ()
         )
-        self._seconds = 3.0  # for one heuristic sub-MIP
-        self._rounded: Point | None = None  # the LP that the last "around the LP" began from
+        self._seconds = 1.5  # for one heuristic sub-MIP
+        self._rounding_due = False
         self._proof: SubMip | None = None
         self._proof_bound = -np.inf
         self._proof_cost = np.inf  # the best cost when the last proof began
@@ -59,7 +61,7 @@ class Scheduler:
     def take_root(self, root: Relaxed, seconds: float) -> None:
         """From here on the LP knows better than the prediction."""
         self.root, self.neighbourhoods.relaxed = root, root.point
-        self._seconds = 3 + seconds
+        self._rounding_due = True
         self._dives.clear()
 
     def collect(self, wait: float) -> None:
@@ -72,7 +74,9 @@ class Scheduler:
 
     def hire_beside(self) -> None:
         """Give heuristics the cores that this process, being busy, cannot use."""
-        if len(self.pool.running) < self.options.cores - 1:
+        # On one core they get a share of a slow root's time, and this process waits for them.
+        turn = self.efforts[Work.NEIGHBOURHOODS].seconds < 0.4 * (self.state.clock.elapsed - 15)
+        if len(self.pool.running) < max(self.options.cores - 1, turn and self.tree is None):
             self._start_heuristic()
 
     def share(self) -> bool:
@@ -80,10 +84,7 @@ class Scheduler:
         cores, heuristics = self.options.cores, self._heuristics_running
         order = self._by_merit()
         if Work.NEIGHBOURHOODS in order:  # they can take any number of cores
-            at = order.index(Work.NEIGHBOURHOODS)
             order += [Work.NEIGHBOURHOODS] * (cores - 1)
-            if at == 0 and self._deserves_another(order):
-                order.insert(0, Work.NEIGHBOURHOODS)
         # A running heuristic is short, and keeps its core.
         for _ in range(heuristics):
             if Work.NEIGHBOURHOODS in order:
@@ -105,9 +106,6 @@ class Scheduler:
     def _heuristics_running(self) -> int:
         return sum(sub is not self._proof for sub in self.pool.running)
 
-    def _deserves_another(self, order: list[Work]) -> bool:
-        return False
-
     def _by_merit(self) -> list[Work]:
         """The work that is possible now, the most deserving first."""
         target, behind = self.incumbent.target, {}
@@ -128,8 +126,9 @@ class Scheduler:
 
     def _heuristic_due(self) -> bool:
         around = self.neighbourhoods
-        fresh = around.relaxed is not self._rounded
-        return bool(self._dives or fresh or (self.incumbent.best and not around.exhaustive))
+        return bool(
+            self._dives or self._rounding_due or (self.incumbent.best and not around.exhaustive)
+        )
 
     def _start_heuristic(self) -> None:
         state, best, around = self.state, self.incumbent.best, self.neighbourhoods
@@ -139,20 +138,33 @@ class Scheduler:
             if self._dives:
                 name, fixing = self._dives.popleft()
                 sub = submip.build(state, name, fixing, self._limit_ids())
-                self._launch(sub, 6 * gap, 10 + state.clock.elapsed)
-            elif around.relaxed and around.relaxed is not self._rounded:
-                self._rounded = around.relaxed
-                sub = self._near("around the LP", around.of_relaxation(), around.relaxed)
-                self._launch(sub, 4 * gap, 1.5 * self._seconds)
+                self._launch(sub, "schedule", 6 * gap, 10 + state.clock.elapsed)
+            elif self._rounding_due:
+                assert self.root
+                self._rounding_due = False
+                sub = self._near(around.of_relaxation(), self.root.point, None)
+                self._launch(sub, "schedule", 4 * gap, 2 * self._seconds)
             elif best and not around.exhaustive:
-                self._launch(self._near(*around.next(best), best.dispatch), gap, self._seconds)
+                chosen, dispatch = around.next(best), self.incumbent.last_dispatch
+                behind = min((best.cost - self.incumbent.bound) / max(abs(best.cost), 1e-9), 1)
+                window = Window.of(state.problem, best.x, chosen.periods)
+                sub = self._near(chosen, dispatch and replace(dispatch, x=best.x), window)
+                self._launch(
+                    sub, "schedule", max(gap, 0.05 * behind) * chosen.periods.mean(), self._seconds
+                )
 
-    def _near(self, name: str, fixing: Fixing, point: Point | None) -> SubMip:
+    def _near(self, chosen: Neighbourhood, point: Point | None, window: Window | None) -> SubMip:
         """A sub-MIP in which only the outputs near this point's margin can move."""
-        state = self.state
-        restriction = state.pricer.restrict(fixing, point, tuning.KEPT_OUTPUTS)
-        bounds = state.pricer.column_bounds(restriction) if restriction.frozen else None
-        return submip.build(state, name, fixing, self._limit_ids(), bounds=bounds)
+        state, ids = self.state, self._limit_ids()
+        lower, upper = state.pricer.column_bounds(
+            state.pricer.restrict(chosen.fixing, point, chosen.outputs)
+        )
+        if window:
+            window.hold(lower, upper)
+        ids = ids[chosen.periods[state.limits.keys[ids, 2]]]
+        sub = submip.build(state, chosen.name, chosen.fixing, ids, bounds=(lower, upper))
+        sub.window = window
+        return sub
 
     def _start_proof(self) -> None:
         fixing, excluded = settled(self.state, self.root.point if self.root else None)
@@ -165,7 +177,7 @@ class Scheduler:
             if self.incumbent.best is None:
                 self.incumbent.prove(np.inf, Work.PROOF.value)
             return
-        self._launch(self._proof, 0.98 * self.options.gap, np.inf)
+        self._launch(self._proof, "bound", 0.98 * self.options.gap, np.inf)
 
     def _drop_stale_proof(self) -> None:
         """A much better schedule settles more commitments, so a fresh proof is the quicker one."""
@@ -181,14 +193,18 @@ class Scheduler:
                 self._proof, self._proof_spent = None, False
                 self.efforts[Work.PROOF] = Effort()
 
-    def _launch(self, sub: SubMip, gap: float, seconds: float) -> None:
+    def _launch(self, sub: SubMip, purpose: Purpose, gap: float, seconds: float) -> None:
         preferred = ("highs", "scip")[self.runner.failures % 2]  # after a failure, the other one
-        self.runner.start(sub, self.options.engine(preferred), gap, seconds, plain=False)
+        self.runner.start(
+            sub, Job(sub.mip, self.options.engine(preferred), gap, seconds, purpose=purpose)
+        )
 
     def _limit_ids(self) -> Ints:
         best, ids = self.incumbent.best, self.state.limits_for(self.neighbourhoods.relaxed)
-        if best and best.dispatch:
-            ids = np.union1d(ids, self.state.limits_for(best.dispatch, tuning.NEAR))
+        if best:
+            ids = np.union1d(ids, self.state.limits.near(best.x, tuning.NEAR))
+        if dispatch := self.incumbent.last_dispatch:
+            ids = np.union1d(ids, dispatch.limit_ids[dispatch.tight_limits])
         return np.union1d(ids, self.runner.missed)
 
     def _book(self, cost_before: float) -> None:
@@ -211,8 +227,10 @@ class Scheduler:
             self._proof_spent = not (finished.incomplete or finished.ending == "failed")
             self._proof = None
             return
-        cost, solved = self.incumbent.cost, finished.ending != "stopped"
-        improved = finished.sub.gain > 0.02 * self.options.gap * abs(cost)
-        self.neighbourhoods.adapt(finished.sub.name, solved=solved, improved=improved)
-        if not solved and not improved:
-            self._seconds *= 1.1
+        sub, stopped = finished.sub, finished.ending == "stopped"
+        share = 1.0 if stopped else finished.seconds / sub.seconds
+        self.neighbourhoods.adapt(
+            sub.name, share_of_time=share, gain=sub.gain, seconds=finished.seconds + 0.1
+        )
+        if sub.gain <= 0:  # the easy gains are over
+            self._seconds *= 1.05

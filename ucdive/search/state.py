@@ -14,7 +14,7 @@ from ucdive.model.problem import Problem
 from ucdive.search.incumbent import Incumbent
 from ucdive.search.relaxation import tuning
 from ucdive.search.relaxation.limits import Limits
-from ucdive.search.relaxation.lp import Point
+from ucdive.search.relaxation.point import Estimate, Point
 from ucdive.search.relaxation.pricer import pricer_for
 
 WHOLE = 1e-6  # distance from an integer that counts as none
@@ -35,6 +35,7 @@ class State:
         self.curtailed: Bools = np.zeros(problem.fixed_injection.shape, bool)
         self.cuts: list[Covers] = []  # found at the root
         self.dispatched: set[int] = set()  # hashes of the commitments that have been tried
+        self.dispatched_at = self.dispatch_seconds = 0.0
 
     def commitment(self, x: Floats) -> Floats:
         """(G, T); a unit without columns always runs."""
@@ -50,8 +51,19 @@ class State:
         if self.problem.structure:
             self.curtailed |= gather(point.x, self.problem.structure.curtail) > 0
 
-    def limits_for(self, point: Point | None, spare: float = tuning.NEAR) -> Ints:
+    def note_dispatch(self, began: float) -> None:
+        """Keep back the time for one more, so that the last schedule has its prices."""
+        self.dispatched_at = self.clock.elapsed
+        seconds = min(
+            0.5 * (self.dispatch_seconds + 1.5 * (self.dispatched_at - began)),
+            0.1 * self.clock.limit,
+        )
+        self.clock.reserved += seconds - self.dispatch_seconds
+        self.dispatch_seconds = seconds
+
+    def limits_for(self, point: Estimate | None, spare: float = tuning.NEAR) -> Ints:
         """The limits for a model that starts from this point."""
         if point is None:
             return self.needed
-        return np.union1d(point.limit_ids[point.tight_limits], self.limits.near(point.x, spare))
+        used = point.tight_limits if isinstance(point, Point) else point.limit_price > 0
+        return np.union1d(point.limit_ids[used], self.limits.near(point.x, spare))

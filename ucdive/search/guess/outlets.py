@@ -8,6 +8,8 @@ from ucdive.arrays import Ints
 from ucdive.case.records import Case, Units
 from ucdive.model.envelope import segments_below
 
+_HARD = 1e6  # $/MW that stand for a hard limit
+
 
 @dataclass(frozen=True, eq=False)
 class Outlets:
@@ -33,5 +35,5 @@ def narrow_outlets(case: Case) -> Outlets:
         return Outlets(limits, units)
     min_cost = units.min_cost.copy()
     unavoidable = np.maximum(units.min_power - cap, 0)[unit, period]
-    min_cost[unit, period] += unavoidable * lines.penalty[outlet[bus], period]
+    min_cost[unit, period] += unavoidable * np.minimum(lines.penalty[outlet[bus], period], _HARD)
     return Outlets(limits, replace(units, segment_mw=segments_below(units, cap), min_cost=min_cost))

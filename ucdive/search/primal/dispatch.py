@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from ucdive.arrays import Floats
+from ucdive.arrays import Bools, Floats
 from ucdive.clock import OutOfTime
 from ucdive.search.incumbent import Candidate
-from ucdive.search.relaxation.lp import LpFailure, Point
+from ucdive.search.primal import tuning
+from ucdive.search.relaxation.lp import LpFailure
+from ucdive.search.relaxation.point import Estimate, Point
 from ucdive.search.relaxation.pricer import Restriction
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import RestrictedLp
@@ -14,37 +16,66 @@ from ucdive.search.relaxation.tuning import NO_SHORTAGE_MW
 from ucdive.search.state import State
 
 
-def dispatch(state: State, x: Floats, start: Point | None, source: str) -> None:
-    """Fix x's whole-number values, find their best secure dispatch, and offer it."""
+def dispatch(state: State, x: Floats, start: Estimate | None, source: str) -> None:
+    """Fix x's whole-number values, find their best secure dispatch, and offer it.
+
+    It starts from the best schedule's dispatch, unless `start` has nearer commitments.
+    """
     problem, mip, rounded = state.problem, state.problem.mip, _rounded(state, x)
     fixed = mip.integer & (np.abs(x - rounded) <= 1e-4)
     key = hash(np.where(fixed, rounded + 0.0, 0.5)[mip.integer].tobytes())
-    if key in state.dispatched:
+    if key in state.dispatched and not (state.incumbent.best and x is state.incumbent.best.x):
         return
     unsettled = mip.integer & ~fixed
     if problem.structure:  # starts and stops follow from the commitments
         unsettled &= ~problem.structure.unit_columns
+    starts = [each for each in (state.incumbent.last_dispatch, start) if each]
+    began, on = state.clock.elapsed, state.commitment(x)
+    start = min(starts, key=lambda e: np.abs(state.commitment(e.x) - on).sum(), default=None)
+    feasible = not unsettled.any() and mip.admits(x, 1e-4)
     try:
-        point = _solve(state, np.where(fixed, rounded, np.nan), start)
+        point = _solve(state, np.where(fixed, rounded, np.nan), start, feasible)
         if point and unsettled.any():
-            point = _solve(state, np.where(mip.integer, _rounded(state, point.x), np.nan), point)
+            point = _solve(
+                state, np.where(mip.integer, _rounded(state, point.x), np.nan), point, feasible
+            )
     except (Infeasible, LpFailure):
         point = None
     state.dispatched.add(key)
+    state.note_dispatch(began)
     if point:
         state.remember(point)
-        x = state.limits.with_overflow(np.clip(point.x, mip.lower, mip.upper))
+        x = state.limits.paying(np.clip(point.x, mip.lower, mip.upper))[0]
         state.incumbent.offer(Candidate(float(mip.offset + mip.cost @ x), x, point), source)
 
 
-def offer_as_is(state: State, x: Floats, source: str) -> None:
-    """Offer a point without solving an LP, and let it pay for the flow limits that it breaks."""
-    mip, limits = state.problem.mip, state.limits
-    if mip.offset + mip.cost @ x >= state.incumbent.cost - 1e-7 * abs(mip.cost @ x):
-        return
-    x = limits.with_overflow(_rounded(state, x))
-    if mip.admits(x, 1e-3) and not len(limits.broken(x, 1)):  # hard limits may still be broken
+def dispatch_plan(state: State, plan: Bools, start: Estimate | None, source: str) -> None:
+    """The same for (G, T) commitments alone."""
+    columns = state.problem.on
+    x = np.where(state.problem.mip.integer, 0.5, 0.0)  # leaves the other whole numbers open
+    x[columns[columns >= 0]] = plan[columns >= 0]
+    dispatch(state, x, start, source)
+
+
+def dispatch_due(state: State) -> bool:
+    return (
+        state.clock.elapsed > state.dispatched_at + tuning.DISPATCH_PAUSE * state.dispatch_seconds
+    )
+
+
+def offer_as_is(state: State, x: Floats, source: str) -> bool:
+    """Offer a point without solving an LP, and let it pay for the flow limits that it breaks.
+
+    Says whether it is a schedule that had nothing more to pay.
+    """
+    mip, x = state.problem.mip, _rounded(state, x)
+    if not mip.admits(x, 1e-4):
+        return False
+    stated = mip.cost @ x
+    x, secure = state.limits.paying(x)
+    if secure:  # else it breaks a hard limit
         state.incumbent.offer(Candidate(float(mip.offset + mip.cost @ x), x, None), source)
+    return secure and bool(mip.cost @ x <= stated + state.incumbent.noise)
 
 
 def _rounded(state: State, x: Floats) -> Floats:
@@ -54,7 +85,9 @@ def _rounded(state: State, x: Floats) -> Floats:
     return rounded
 
 
-def _solve(state: State, whole_numbers: Floats, start: Point | None) -> Point | None:
+def _solve(
+    state: State, whole_numbers: Floats, start: Estimate | None, feasible: bool
+) -> Point | None:
     """None if the dispatch cannot beat the incumbent."""
     on, free = state.commitment(whole_numbers), Fixing.none(state.problem)
     lp = RestrictedLp.around(state, Fixing(on > 0.5, on < 0.5), start)
@@ -63,12 +96,14 @@ def _solve(state: State, whole_numbers: Floats, start: Point | None) -> Point | 
     try:
         point = lp.settle(free, 0, cutoff)
         if point.objective <= cutoff and point.shortage > NO_SHORTAGE_MW:
-            # The artificial columns may have been too cheap, so a schedule can still exist.
+            if not feasible:
+                return None
+            # These commitments have a dispatch, so the artificial columns were too cheap.
             lp.artificial_cost = np.inf
             lp.restrict(Restriction(lp.guess))
             point = lp.settle(free, 0, cutoff)
     except OutOfTime:
-        if lp.point and lp.point is not start and lp.point.shortage <= NO_SHORTAGE_MW:
+        if lp.point and lp.point is not start:
             offer_as_is(state, lp.point.x, "unfinished dispatch")
         raise
     return point if point.objective <= cutoff else None

@@ -2,10 +2,23 @@
 
 # A step of the dive may cost this share of the gap that is asked for without a second look.
 CHEAP_STEP = 0.15
-# Commitments that a neighbourhood frees at first, and at least.
-FIRST_SIZE = 300.0
-LEAST_SIZE = 40.0
-# Outputs near the margin that stay free in each period of a sub-MIP.
-KEPT_OUTPUTS = 12
+# Where the LP is far from any schedule no step is that cheap, so it may add this of the usual one.
+USUAL_STEP = 0.5
+# A unit whose best rounding costs this many cheap steps is decided one period at a time.
+DEAR_STEP = 3.0
+# The periods that each kind of neighbourhood spans and the commitments that it frees, at first.
+# Short windows mend overloads, long ones move whole runs, and the others swap units for good.
+KINDS = {
+    "price": (10**9, 200.0),
+    "shift": (9, 200.0),
+    "region": (10**9, 200.0),
+    "hours": (4, 120.0),
+}
+LEAST_SIZE = 30.0
+# Outputs near the margin that stay free in each period of a sub-MIP: at least, and by its size.
+OUTPUTS = 25
+OUTPUTS_PER_COMMITMENT = 2.0
 # A sub-MIP holds the limits with less than this share to spare, as it cannot add any later.
 NEAR = 0.1
+# A schedule from a sub-MIP is dispatched at most so often, in durations of a dispatch.
+DISPATCH_PAUSE = 3.0

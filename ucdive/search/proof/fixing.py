@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucdive.search.relaxation.lp import Point
+from ucdive.search.relaxation.point import Point
 from ucdive.search.relaxation.submodel import Fixing
 from ucdive.search.state import State
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ucdive.arrays import any_along
 from ucdive.search.primal.dispatch import dispatch
-from ucdive.search.relaxation.lp import LpFailure, Point
+from ucdive.search.relaxation.lp import LpFailure
+from ucdive.search.relaxation.point import Point
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import Relaxed, RestrictedLp
 from ucdive.search.relaxation.submodel import Fixing

@@ -12,12 +12,12 @@ import numpy as np
 
 from ucdive.model.paths import Graph, PathCosts
 from ucdive.search.relaxation.limits import Limits
-from ucdive.search.relaxation.lp import Point
+from ucdive.search.relaxation.point import Estimate
 from ucdive.search.relaxation.submodel import Fixing
 
 
 class Lagrangian:
-    def __init__(self, limits: Limits, point: Point) -> None:
+    def __init__(self, limits: Limits, point: Estimate) -> None:
         problem, mip = point.problem, point.problem.mip
         assert problem.structure
         self._mip, self._structure = mip, problem.structure
@@ -35,11 +35,9 @@ class Lagrangian:
         allowed = np.maximum(reduced_cost[columns], 0) / np.bincount(line, price[soft])
         price[soft] *= np.minimum(allowed, 1)[line]
 
-        congestion = limits.congestion(ids, price)
-        lifted = price @ limits.lift(ids)
-        self.reduced_cost = reduced_cost + congestion.T.ravel() @ problem.injection - lifted
-        self._constant = mip.offset + dual[rows] @ side - price @ limits.cap[ids]
-        self._constant += (congestion * problem.fixed_injection).sum() + lifted.sum()
+        charge, constant = limits.charges(ids, price)
+        self.reduced_cost = reduced_cost + charge
+        self._constant = mip.offset + dual[rows] @ side + constant
 
     def graph(self, fixing: Fixing) -> Graph:
         """Every unit's paths at these prices."""

@@ -14,7 +14,7 @@ from ucdive.arrays import Floats, Ints, rank_within
 from ucdive.model.builder import gather
 from ucdive.model.grid import Grid
 from ucdive.model.problem import Problem
-from ucdive.model.screen import screen
+from ucdive.model.screen import Overloads, screen
 from ucdive.search.relaxation.lifting import Lifter
 
 TOLERANCE_MW = 1e-5
@@ -33,6 +33,7 @@ class Limits:
         self._kinds: dict[tuple[int, ...], int] = {}
         self._factors: Floats = np.zeros((64, buses))  # by kind, with room to grow
         self._lifts = csr_array((0, len(problem.mip.cost)))
+        self._screened: tuple[Floats, Overloads] | None = None
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -60,21 +61,20 @@ class Limits:
 
     def broken(self, x: Floats, per_period: int | None = None) -> Ints:
         """The limits that x exceeds by more than its overflow, or the worst few of each period."""
-        found = screen(self.grid, self.problem.net_injection(x))
+        found = self._screen(x)
         excess = found.excess - gather(x, self._overflow(found.keys))
         keys, excess = found.keys[excess > TOLERANCE_MW], excess[excess > TOLERANCE_MW]
         if per_period is not None:
             keys = keys[_worst(keys, excess, 1, per_period)]
         return np.unique(self.register(keys))
 
-    def known_broken(self, x: Floats, per_period: int) -> Ints:
-        """The same among the known kinds, which is quicker than a screen.
+    def most_broken(self, slack: Floats, per_period: int) -> Ints:
+        """The same among the known kinds, from their `slack`, which is quicker than a screen.
 
         It also finds the lifted rows that cut off a fraction whose flow is within the limit.
         """
-        excess = -self.slack(x)
-        ids = np.flatnonzero(excess > TOLERANCE_MW)
-        return ids[_worst(self.keys[ids], excess[ids], 1, per_period)]
+        ids = np.flatnonzero(slack < -TOLERANCE_MW)
+        return ids[_worst(self.keys[ids], -slack[ids], 1, per_period)]
 
     def near(self, x: Floats, spare: float) -> Ints:
         """The known limits that x leaves less than this share of their cap, a few for each gate."""
@@ -88,14 +88,13 @@ class Limits:
         relief = gather(x, self._overflow(self.keys))
         return self.cap + relief - flows.ravel() - self._lifts @ (1 - x)
 
-    def with_overflow(self, x: Floats) -> Floats:
-        """A copy of x whose overflow columns cover its flows."""
-        found = screen(self.grid, self.problem.net_injection(x))
-        columns = self._overflow(found.keys)
-        real = (columns >= 0) & (found.excess > TOLERANCE_MW)
+    def paying(self, x: Floats) -> tuple[Floats, bool]:
+        """A copy of x whose overflow columns cover its flows, and whether it keeps hard limits."""
+        found = self._screen(x)
+        columns, over = self._overflow(found.keys), found.excess > TOLERANCE_MW
         x = x.copy()
-        np.maximum.at(x, columns[real], found.excess[real])
-        return x
+        np.maximum.at(x, columns[over & (columns >= 0)], found.excess[over & (columns >= 0)])
+        return x, not (over & (columns < 0)).any()
 
     def periods_of(self, ids: Ints) -> Iterator[tuple[int, Ints]]:
         """Yield a period, and the positions in `ids` of its limits."""
@@ -128,6 +127,24 @@ class Limits:
         prices = np.zeros((len(kinds), self.problem.fixed_injection.shape[1]))
         np.add.at(prices, (kind, self.keys[ids[paid], 2]), price[paid])
         return self._factors[kinds].T @ prices
+
+    def charges(self, ids: Ints, price: Floats) -> tuple[Floats, float]:
+        """What these limits at these prices add to each column's cost, and to the constant."""
+        congestion, lifted = self.congestion(ids, price), price @ self.lift(ids)
+        charge, overflow = (
+            congestion.T.ravel() @ self.problem.injection - lifted,
+            self.overflow(ids),
+        )
+        np.subtract.at(charge, overflow[overflow >= 0], price[overflow >= 0])
+        constant = (congestion * self.problem.fixed_injection).sum() + lifted.sum()
+        return charge, float(constant - price @ self.cap[ids])
+
+    def _screen(self, x: Floats) -> Overloads:
+        """One point is often screened twice running."""
+        injection = self.problem.net_injection(x)
+        if self._screened is None or np.abs(injection - self._screened[0]).max(initial=0) > 1e-9:
+            self._screened = injection, screen(self.grid, injection)
+        return self._screened[1]
 
     def _overflow(self, keys: Ints) -> Ints:
         columns, soft = np.full(len(keys), -1), keys[:, 0] < len(self.problem.overflow)

@@ -17,7 +17,7 @@ from ucdive.model.problem import Problem
 from ucdive.search.relaxation import tuning
 from ucdive.search.relaxation.lagrangian import Lagrangian
 from ucdive.search.relaxation.limits import Limits
-from ucdive.search.relaxation.lp import Point
+from ucdive.search.relaxation.point import Estimate, Point
 from ucdive.search.relaxation.sifting import Frozen, Sifter
 from ucdive.search.relaxation.submodel import Fixing
 
@@ -42,7 +42,7 @@ class Pricer(Protocol):
     prices_fixings: bool  # whether `bound` holds for an LP with a restriction
     artificial_cost: float  # at which an LP may miss a system row; inf if it may not
 
-    def restrict(self, guess: Fixing, around: Point | Floats | None, keep: int) -> Restriction:
+    def restrict(self, guess: Fixing, around: Estimate | Floats | None, keep: int) -> Restriction:
         """Fix these commitments, and the outputs that a point or (B, T) prices leave in no doubt.
 
         `keep` is how many more outputs than the point itself needs stay free in each period.
@@ -55,10 +55,10 @@ class Pricer(Protocol):
 
     def column_bounds(self, restriction: Restriction) -> tuple[Floats, Floats]: ...
 
-    def bound(self, point: Point, node: Fixing) -> float:
+    def bound(self, point: Estimate, node: Fixing) -> float:
         """It holds for every schedule that obeys the node's fixing."""
 
-    def bounds_if(self, point: Point) -> Floats:
+    def bounds_if(self, point: Estimate) -> Floats:
         """(2, G, T) the bound with one commitment held off, and held on."""
 
     def objection(self, point: Point, node: Fixing, guess: Fixing) -> Objection: ...
@@ -79,18 +79,19 @@ class PathPricer:
         self._graph = lru_cache(1)(lambda point, node: self._lagrangian(point).graph(node))
         self.artificial_cost = _dearer_than_any_mw(problem)
 
-    def restrict(self, guess: Fixing, around: Point | Floats | None, keep: int) -> Restriction:
+    def restrict(self, guess: Fixing, around: Estimate | Floats | None, keep: int) -> Restriction:
         problem, sifter = self._problem, self._sifter
         if around is None:
             return Restriction(guess)
-        if not isinstance(around, Point):
+        if not isinstance(around, Estimate):
             slopes = sifter.slopes(problem.mip.cost - around.T.ravel() @ problem.injection)
             return Restriction(guess, sifter.freeze(guess, slopes, keep, None))
-        # Each priced limit makes one more output marginal, and unsettles the prices around it.
         period = self._limits.keys[around.limit_ids[around.limit_price > 0], 2]
         limits: Ints = np.bincount(period, minlength=problem.on.shape[1])
+        x = None if around.smooth else around.x
         count = keep + (tuning.KEPT_PER_LIMIT * limits).astype(int)
-        return Restriction(guess, sifter.freeze(guess, self._slopes(around), count, around.x))
+        count *= tuning.SMOOTH_DOUBT if around.smooth else 1
+        return Restriction(guess, sifter.freeze(guess, self._slopes(around), count, x))
 
     def release(self, restriction: Restriction, free: Bools) -> Restriction:
         frozen = restriction.frozen and self._sifter.around(restriction.frozen, free)
@@ -112,10 +113,10 @@ class PathPricer:
             self._sifter.pin(restriction.frozen, restriction.guess, lower, upper)
         return lower, upper
 
-    def bound(self, point: Point, node: Fixing) -> float:
+    def bound(self, point: Estimate, node: Fixing) -> float:
         return self._lagrangian(point).bound(self._graph(point, node))
 
-    def bounds_if(self, point: Point) -> Floats:
+    def bounds_if(self, point: Estimate) -> Floats:
         graph = self._lagrangian(point).graph(Fixing.none(self._problem))
         return self._lagrangian(point).bound(graph) + graph.values_if() - graph.value[:, None]
 
@@ -134,7 +135,7 @@ class ReducedCostPricer:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
 
-    def restrict(self, guess: Fixing, around: Point | Floats | None, keep: int) -> Restriction:
+    def restrict(self, guess: Fixing, around: Estimate | Floats | None, keep: int) -> Restriction:
         return Restriction(guess)
 
     def release(self, restriction: Restriction, free: Bools) -> Restriction:
@@ -146,10 +147,12 @@ class ReducedCostPricer:
     def column_bounds(self, restriction: Restriction) -> tuple[Floats, Floats]:
         return restriction.guess.bounds(self._problem, None)
 
-    def bound(self, point: Point, node: Fixing) -> float:
+    def bound(self, point: Estimate, node: Fixing) -> float:
+        assert isinstance(point, Point)
         return point.objective
 
-    def bounds_if(self, point: Point) -> Floats:
+    def bounds_if(self, point: Estimate) -> Floats:
+        assert isinstance(point, Point)
         slope = gather(point.column_dual, self._problem.on, absent=-np.inf)
         return point.objective + np.maximum([-slope, slope], 0)
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from ucdive.arrays import Bools, Floats, Ints, any_along, widen
 from ucdive.search.relaxation import tuning
-from ucdive.search.relaxation.lp import TRACE, Lp, Point
+from ucdive.search.relaxation.lp import TRACE, Lp
+from ucdive.search.relaxation.point import Estimate, Point
 from ucdive.search.relaxation.pricer import Objection, Restriction
 from ucdive.search.relaxation.submodel import Fixing, Submodel
 from ucdive.search.state import State
@@ -32,7 +33,7 @@ class RestrictedLp:
         self,
         state: State,
         restriction: Restriction,
-        start: Point | None,
+        start: Estimate | None,
         limit_ids: Ints | None = None,
     ) -> None:
         """It starts from the basis and the limits of `start`."""
@@ -42,12 +43,13 @@ class RestrictedLp:
         self.artificial_cost = state.pricer.artificial_cost
         self.whole_numbers: Floats | None = None  # values for integer columns, NaN where open
         self.limit_ids = state.limits_for(start) if limit_ids is None else limit_ids
+        self.meanwhile: Callable[[], None] = lambda: None  # called now and then in a long solve
         self._lp: Lp | None = None
         self._releases = np.zeros(len(self.guess.on), int)
 
     @classmethod
-    def around(cls, state: State, guess: Fixing, start: Point | None) -> "RestrictedLp":
-        return cls(state, state.pricer.restrict(guess, start, tuning.KEPT_OUTPUTS), start)
+    def around(cls, state: State, guess: Fixing, start: Estimate | None) -> "RestrictedLp":
+        return cls(state, _near(state, guess, start), start)
 
     @property
     def guess(self) -> Fixing:
@@ -63,7 +65,7 @@ class RestrictedLp:
     def shrink(self, point: Point, guess: Fixing) -> None:
         """Start afresh from a point, with only the outputs and the limits that are near to it."""
         self.point, self.limit_ids = point, self.state.limits_for(point)
-        self.restrict(self.pricer.restrict(guess, point, tuning.KEPT_OUTPUTS))
+        self.restrict(_near(self.state, guess, point))
 
     def cut(self, point: Point) -> bool:
         """Add the knapsack cuts that the point breaks, and say whether there were any."""
@@ -98,8 +100,8 @@ class RestrictedLp:
                 return point
             short = point.shortage > tuning.NO_SHORTAGE_MW
             thaw = gain > (0 if short else tolerance * abs(point.objective))
-            broken = np.setdiff1d(limits.known_broken(point.x, count), self.limit_ids)
-            if len(broken) < point.problem.on.shape[1] * (count // 4):
+            broken = np.setdiff1d(limits.most_broken(limits.slack(point.x), count), self.limit_ids)
+            if not thaw and len(broken) < point.problem.on.shape[1] * (count // 4):
                 broken = np.union1d(broken, limits.broken(point.x, count))
             broken = np.setdiff1d(broken, self.limit_ids)
             log.log(
@@ -159,6 +161,7 @@ class RestrictedLp:
             model = Submodel(self.state.limits, lower, upper, self.problem)
             self._lp = Lp(model, self.limit_ids, self.state.clock, self.point, self.artificial_cost)
         self._lp.hold(node)
+        self._lp.meanwhile = self.meanwhile
         return self._lp
 
     def _contested(self, objection: Objection, objective: float) -> Bools:
@@ -174,3 +177,8 @@ class RestrictedLp:
         count = self._releases[:, None]
         free = np.where(count > 1, widen(wrong, 3), widen(wrong, 1))
         return (free | (count > 2) & any_along(wrong, 1)[:, None]) & self.guess.held
+
+
+def _near(state: State, guess: Fixing, start: Estimate | None) -> Restriction:
+    priced = int(np.count_nonzero(start.limit_price)) if start else 0
+    return state.pricer.restrict(guess, start, tuning.kept_outputs(priced, guess.on.shape[1]))

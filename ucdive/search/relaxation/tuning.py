@@ -4,12 +4,26 @@
 LIMITS_PER_PERIOD = 20
 # A limit with less than this share to spare stays in the LP when it is shrunk.
 NEAR = 0.02
-# Outputs near the margin that stay free in each period, and more for each priced limit.
-KEPT_OUTPUTS = 30
+# Outputs near the margin that stay free in each period. Each costs an LP about five entries and
+# one for each limit, and too few cost a round of thawing. So a period may spend this many entries.
+KEPT_ENTRIES = 1200
+# Each priced limit makes one more output marginal, and unsettles the prices around it.
 KEPT_PER_LIMIT = 2.0
 # Frozen outputs that one round may free in a period, at least.
-THAWED_OUTPUTS = 30
+THAWED_OUTPUTS = 80
 # The first LP fixes the commitments that are guessed with this probability.
 SURE = 0.9
 # Artificial columns that stand in for less than this are rounding noise.
 NO_SHORTAGE_MW = 1e-6
+# The ascent's prices are less exact than an LP's, so this many times more outputs stay free.
+SMOOTH_DOUBT = 3
+# A first LP that lies this far above the bound without any limit is not worth mending.
+FAR = 0.1
+# After the ascent, a commitment is fixed if it has this chance, and if changing it would lose more
+# than this share of the typical price for each MW of the unit.
+SURE_OF_ESTIMATE = 0.98
+PRICE_DOUBT = 0.1
+
+
+def kept_outputs(limits: int, periods: int) -> int:
+    return int(KEPT_ENTRIES / (5 + limits / periods))

@@ -48,7 +48,7 @@ def solve(job: Job, report: Callable[[Report], None]) -> Report:
     highs.setOptionValue("time_limit", job.seconds)
     highs.setOptionValue("mip_rel_gap", job.gap)
     highs.setOptionValue("mip_abs_gap", 1e-7)
-    if not job.plain:
+    if job.purpose != "plain":
         highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         highs.setOptionValue("mip_detect_symmetry", False)
     if job.start is not None:

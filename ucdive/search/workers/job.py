@@ -7,6 +7,8 @@ from ucdive.arrays import Floats
 from ucdive.model.mip import Mip
 
 Ending = Literal["solved", "infeasible", "stopped", "failed"]
+# A plain job leaves the solver's settings at their defaults.
+Purpose = Literal["plain", "schedule", "bound"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +18,7 @@ class Job:
     gap: float
     seconds: float
     start: Floats | None = None
-    plain: bool = False  # leave the solver's settings at their defaults
+    purpose: Purpose = "plain"
     branching: str = "relpscost"  # or neural, or the path of a model file; SCIP only
 
 
@@ -29,6 +31,7 @@ class Report:
     ending: Ending | None = None
     error: str = ""
     warning: str = ""
+    seconds: float = 0.0  # that the job took
     branchings: int = 0  # since the report before
 
 

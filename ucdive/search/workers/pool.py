@@ -14,6 +14,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Generic, TypeVar
 
+from ucdive.process import ONE_THREAD
 from ucdive.search.workers.job import Job, Report
 
 Tag = TypeVar("Tag")
@@ -28,7 +29,7 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | ONE_THREAD | {"PYTHONPATH": path},
             process_group=0,  # Ctrl-C is for the search to handle
         )
         self._threads = [threading.Thread(target=self._listen, args=(inbox,), daemon=True)]

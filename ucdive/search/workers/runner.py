@@ -1,13 +1,13 @@
 """Running sub-MIPs in solver processes and booking what they report."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ucdive.arrays import Floats, Ints
-from ucdive.search.primal.dispatch import dispatch, offer_as_is
-from ucdive.search.relaxation.lp import Point
+from ucdive.search.primal.dispatch import dispatch, dispatch_due, offer_as_is
+from ucdive.search.relaxation.point import Estimate
 from ucdive.search.state import State
 from ucdive.search.workers.job import Ending, Job, Report
 from ucdive.search.workers.pool import WorkerPool
@@ -21,17 +21,18 @@ class Finished:
     sub: SubMip
     ending: Ending
     incomplete: bool  # its answer needed limits or loads that it lacked, and they are known now
+    seconds: float
 
 
 class SubMipRunner:
     def __init__(self, state: State, branching: str, pool: WorkerPool[SubMip]) -> None:
         self.state, self.branching, self.pool = state, branching, pool
         self.missed: Ints = np.zeros(0, int)  # limits that a sub-MIP lacked and broke
-        self.warm: Point | None = None
+        self.warm: Estimate | None = None  # where the first dispatch starts
         self.failures = 0
         self.branchings = 0  # in SCIP; with none, the branching rule had no say
 
-    def start(self, sub: SubMip, solver: str, gap: float, seconds: float, plain: bool) -> None:
+    def start(self, sub: SubMip, job: Job) -> None:
         state, best, start = self.state, self.state.incumbent.best, None
         if best is not None:
             on = state.commitment(best.x) > 0.5
@@ -39,36 +40,43 @@ class SubMipRunner:
                 start = sub.start(best.x)
         log.debug(
             "%.1f s: %s in %s, %d free, %s",
-            *(state.clock.elapsed, sub.name, solver),
+            *(state.clock.elapsed, sub.name, job.solver),
             *((~sub.fixing.held).sum(), sub.mip.matrix.shape),
         )
-        seconds = min(seconds, max(state.clock.left, 0.01))
-        self.pool.submit(Job(sub.mip, solver, gap, seconds, start, plain, self.branching), sub)
+        sub.seconds = min(job.seconds, max(state.clock.left, 0.01))
+        self.pool.submit(
+            replace(job, seconds=sub.seconds, start=start, branching=self.branching), sub
+        )
 
     def collect(self, wait: float = 0.0) -> list[Finished]:
         """Book the reports that have arrived, and return the sub-MIPs that have ended."""
+        state, incumbent = self.state, self.state.incumbent
         reports = self.pool.reports(wait)
-        newest = self._take(reports)
-        try:
-            for sub, values in newest:
-                self._book_schedule(sub, values)
-        finally:
-            # For those that ran out of time, or whose dispatch failed.
-            for sub, values in newest:
-                self._offer_as_is(sub, values)
-        return [self._finish(sub, report) for sub, report in reports if report.ending]
+        ended = {sub: report for sub, report in reports if report.ending}
+        for sub in {*self._take(reports), *ended}:
+            before = incumbent.cost
+            x = self._offer(sub)
+            # What did not count in full broke a limit that the sub-MIP lacked, or clashed.
+            if x is not None and (sub in ended or sub.window is None or dispatch_due(state)):
+                dispatch(state, x, self.warm, sub.name)
+            sub.gain += before - incumbent.cost if np.isfinite(before) else 0
+        if incumbent.best and incumbent.best.dispatch is None and dispatch_due(state):
+            dispatch(state, incumbent.best.x, self.warm, "dispatch")
+        return [self._finish(sub, report) for sub, report in ended.items()]
 
     def salvage(self) -> None:
         """Take what has arrived when there is no time left to dispatch it."""
-        for sub, values in self._take(self.pool.reports(0)):
-            self._offer_as_is(sub, values)
+        for sub in self._take(self.pool.reports(0)):
+            self._offer(sub)
 
-    def _take(self, reports: list[tuple[SubMip, Report]]) -> list[tuple[SubMip, Floats]]:
-        """Book the bounds, and return each sub-MIP's newest point."""
+    def _take(self, reports: list[tuple[SubMip, Report]]) -> set[SubMip]:
+        """Book the bounds and the points, and return the sub-MIPs that have a new point."""
         for sub, report in reports:
             self._book_bound(sub, report)
             self.branchings += report.branchings
-        return list({sub: report.x for sub, report in reports if report.x is not None}.items())
+            if report.x is not None:
+                sub.last = report.x
+        return {sub for sub, report in reports if report.x is not None}
 
     def _book_bound(self, sub: SubMip, report: Report) -> None:
         if report.warning:
@@ -81,25 +89,30 @@ class SubMipRunner:
         if bound is not None and not (bound == np.inf and incumbent.best):
             incumbent.prove(min(bound, sub.excluded), sub.name)
 
-    def _book_schedule(self, sub: SubMip, values: Floats) -> None:
-        sub.last, incumbent = values, self.state.incumbent
-        cost = sub.mip.offset + sub.mip.cost @ values
-        if cost >= incumbent.cost - 1e-9 * abs(cost):
-            return
-        before = incumbent.cost
-        start = (incumbent.best.dispatch if incumbent.best else None) or self.warm
-        dispatch(self.state, sub.model.expand(values), start, sub.name)
-        sub.gain += before - incumbent.cost if incumbent.best else 0
-
-    def _offer_as_is(self, sub: SubMip, values: Floats) -> None:
-        if not len(sub.periods_stood_in(values)):
-            offer_as_is(self.state, sub.model.expand(values), sub.name)
+    def _offer(self, sub: SubMip) -> Floats | None:
+        """Offer its point as it is. Returns the point if a dispatch might make more of it."""
+        if sub.last is None:
+            return None
+        incumbent, mip = self.state.incumbent, self.state.problem.mip
+        x, cost = sub.model.expand(sub.last), sub.mip.offset + sub.mip.cost @ sub.last
+        if sub.window and incumbent.best:
+            cost = incumbent.cost - mip.cost @ (sub.window.base - x)
+            x = sub.window.merged(x, incumbent.best.x)
+        if cost >= incumbent.cost - 1e-9 * abs(cost) - (incumbent.noise if sub.window else 0):
+            return None
+        stood_in = len(sub.periods_stood_in(sub.last))
+        return x if stood_in or not offer_as_is(self.state, x, sub.name) else None
 
     def _finish(self, sub: SubMip, report: Report) -> Finished:
         assert report.ending
         state, incomplete = self.state, False
         log.debug(
-            "%.1f s: %s %s, bound %s", state.clock.elapsed, sub.name, report.ending, report.bound
+            "%.1f s: %s %s in %.2f s, gain %.0f",
+            state.clock.elapsed,
+            sub.name,
+            report.ending,
+            report.seconds,
+            sub.gain,
         )
         if report.ending == "failed":
             self.failures += 1
@@ -111,4 +124,4 @@ class SubMipRunner:
             periods = sub.periods_stood_in(sub.last)
             state.curtailed[:, periods] = True
             incomplete = len(broken) > 0 or len(periods) > 0
-        return Finished(sub, report.ending, incomplete)
+        return Finished(sub, report.ending, incomplete, report.seconds)

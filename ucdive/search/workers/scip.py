@@ -50,7 +50,7 @@ def solve(job: Job, report: Callable[[Report], None]) -> Report:
     model.setParam("limits/time", min(max(job.seconds - (time.monotonic() - began), 0.01), 1e9))
     model.setParam("limits/gap", job.gap)
     model.setParam("misc/catchctrlc", False)
-    if not job.plain:
+    if job.purpose != "plain":
         model.setPresolve(SCIP_PARAMSETTING.FAST)
         model.setParam("misc/usesymmetry", 0)
         model.setParam("separating/maxroundsroot", 10)

@@ -9,6 +9,7 @@ from ucdive.arrays import Bools, Floats, Ints
 from ucdive.model.builder import assemble, gather
 from ucdive.model.covers import Covers
 from ucdive.model.mip import Mip
+from ucdive.search.primal.window import Window
 from ucdive.search.relaxation.submodel import Fixing, Submodel
 from ucdive.search.state import State
 
@@ -24,6 +25,8 @@ class SubMip:
     excluded: float
     stand_in_periods: Ints
     last: Floats | None = None  # the solver's best point, in the MIP's own columns
+    window: Window | None = None  # where its answer goes in the best schedule
+    seconds: float = np.inf  # that it was given
     bound: float = -np.inf  # of this MIP alone
     gain: float = 0.0  # by which its schedules lowered the best cost
 
@@ -65,7 +68,14 @@ def build(
     if problem.structure and state.limits.lifting:
         covers = sum(state.cuts, problem.structure.knapsacks.plain)
         mip = _with_covers(mip, model, covers, periods)
-    return SubMip(name, fixing, model, mip, ids, excluded, periods)
+    return SubMip(name, fixing, model, _without_empty_rows(mip), ids, excluded, periods)
+
+
+def _without_empty_rows(mip: Mip) -> Mip:
+    """Those that rounding leaves a little broken would make a solver call the MIP infeasible."""
+    kept = (np.diff(mip.matrix.indptr) > 0) | (mip.row_lower > 1e-4) | (mip.row_upper < -1e-4)
+    lower, upper = mip.row_lower[kept], mip.row_upper[kept]
+    return replace(mip, matrix=mip.matrix[kept], row_lower=lower, row_upper=upper)
 
 
 def _with_covers(mip: Mip, model: Submodel, covers: Covers, stand_in_periods: Ints) -> Mip:

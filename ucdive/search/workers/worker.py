@@ -5,18 +5,22 @@ import pickle
 import sys
 import threading
 import time
+from dataclasses import replace
 from importlib import import_module
 from queue import SimpleQueue
 
-from ucdive.search.workers.job import Job, Report, trusted
+from ucdive.process import quick_imports
 
 
 def main() -> None:
     reports = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # solvers may print
-    jobs: SimpleQueue[Job] = SimpleQueue()
     # On Windows, loading a library hangs while another thread waits on standard input.
-    solver = import_module(f"{__package__}.{sys.argv[1]}")
+    with quick_imports():
+        from ucdive.search.workers.job import Job, Report, trusted
+
+        solver = import_module(f"{__package__}.{sys.argv[1]}")
+    jobs: SimpleQueue[Job] = SimpleQueue()
 
     def listen() -> None:
         # The pipe closes however the search ends, so no worker outlives it.
@@ -33,12 +37,13 @@ def main() -> None:
     threading.Thread(target=listen, daemon=True).start()
     while True:
         job = jobs.get()
-        deadline = time.monotonic() + job.seconds  # the solver's own clock starts later
+        began = time.monotonic()
+        deadline = began + job.seconds  # the solver's own clock starts later
         try:
             last = solver.solve(job, send)
         except Exception as error:  # the search decides what a failed job means
             last = Report(ending="failed", error=f"{type(error).__name__}: {error}")
-        send(last)
+        send(replace(last, seconds=time.monotonic() - began))
 
 
 if __name__ == "__main__":

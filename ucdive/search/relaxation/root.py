@@ -1,0 +1,54 @@
+"""The first restricted LP, from a prediction or from the ascent."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from ucdive.arrays import Floats, widen
+from ucdive.search.guess.prediction import Hint
+from ucdive.search.relaxation import tuning
+from ucdive.search.relaxation.lp import LpFailure
+from ucdive.search.relaxation.point import Estimate
+from ucdive.search.relaxation.reduce import Infeasible
+from ucdive.search.relaxation.restricted import RestrictedLp
+from ucdive.search.relaxation.submodel import Fixing
+from ucdive.search.state import State
+
+
+def from_hint(state: State, hint: Hint) -> RestrictedLp:
+    """Fix the confident commitments, and the outputs that the hint's prices leave in no doubt."""
+    plan = state.paths.nearest(hint.on)
+    guess = Fixing.of(plan, np.where(plan, hint.on, 1 - hint.on) >= tuning.SURE)
+    keep = tuning.kept_outputs(len(hint.limits), plan.shape[1])
+    restriction = state.pricer.restrict(guess, hint.price, keep)
+    return RestrictedLp(state, restriction, None, state.limits.register(hint.limits))
+
+
+def from_estimate(state: State, estimate: Estimate, typical_price: float) -> RestrictedLp:
+    """Fix the commitments that a small error in the estimate's prices would not turn."""
+    on = state.commitment(estimate.x)
+    plan = state.paths.nearest(on)
+    if_off, if_on = state.pricer.bounds_if(estimate)
+    regret = np.where(plan, if_off, if_on) - np.minimum(if_off, if_on)
+    close = regret < tuning.PRICE_DOUBT * typical_price * state.size[:, None]
+    unsure = np.where(plan, on, 1 - on) < tuning.SURE_OF_ESTIMATE
+    return RestrictedLp.around(state, Fixing.of(plan, ~(close | widen(unsure, 1))), estimate)
+
+
+def copper_plate(state: State, price: Floats) -> Estimate:
+    """Each island's median of these (B, T) prices, and no other price."""
+    problem, none = state.problem, np.zeros(0)
+    assert problem.structure
+    dual = np.zeros(len(problem.mip.row_lower))
+    for island, rows in enumerate(problem.structure.balance_rows):
+        dual[rows] = np.median(price[problem.structure.island == island], axis=0)
+    return Estimate(problem, problem.mip.lower, dual, none.astype(int), none, smooth=True)
+
+
+def stays_near(lp: RestrictedLp, bound: float) -> bool:
+    """Whether the LP, with the limits that it breaks, is near a bound. If not, it stops early."""
+    everything, cutoff = Fixing.none(lp.problem), bound + tuning.FAR * abs(bound)
+    with suppress(Infeasible, LpFailure):
+        if lp.estimate(everything, cutoff) < cutoff:
+            return lp.settle(everything, tuning.FAR / 100, cutoff).objective < cutoff
+    return False
