@@ -130,9 +130,9 @@ def add_reserves(model, case):
     for t in periods:
         up, down, held = defaultdict(int), defaultdict(int), defaultdict(int)
         for product, g in caps:
-            (down if products[product].get("Direction") == "Down" else up)[g] += model.held[
-                product, g, t
-            ]
+            (down if products[product].get("Direction", "").lower() == "down" else up)[g] += (
+                model.held[product, g, t]
+            )
             held[product] += model.held[product, g, t]
         for name, product in products.items():
             rows.add(held[name] + model.short[name, t] >= product["Amount (MW)"][t - 1] / BASE_MVA)
@@ -161,6 +161,9 @@ def main():
         options["network_constraints"] = f"{flows}_power_flow"
         return add_reserves(create_tight_unit_commitment_model(data, **options), case)
 
+    # Only this interface to HiGHS takes Egret's warm starts. It lacks two things that Egret uses.
+    interface = type(pyo.SolverFactory("appsi_highs"))
+    interface.name, interface.reset = "highs", lambda _: None
     solved, results = solve_unit_commitment(
         model_data(case),
         "appsi_highs",

@@ -105,7 +105,7 @@ def simulate(
     if scheduler and options.branching in options.files:
         raise InputError("--scheduler cannot send a --branching file to its workers")
     actual_source = _actual_source(source, real_time)
-    inputs = [*input_files(source), *input_files(actual_source), *options.files]
+    inputs = [*input_files(source), *input_files(actual_source), *map(Path, options.files)]
     inputs += Source({}, after=after, after_hour=after_hour).files
     guard_outputs([solution, Path(folder, FILE)], inputs, folders=[folder])
 

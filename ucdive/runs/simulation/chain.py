@@ -83,7 +83,8 @@ class Chain:
     def keep(self, stretch: Stretch, account: Account, solved: Result | None = None) -> None:
         self.store.write(self.pending[0], stretch, account)
         self.pending.popleft()
-        self.last, self.start = stretch, solved and Start.of(solved, stretch.case.periods)
+        self.last = stretch
+        self.start = Start.of(solved, stretch.case.periods) if solved else None
 
 
 def fits(plan: Plan, span: Span, account: Account) -> bool:

@@ -96,7 +96,7 @@ class _Files(Horizon):
         self._each = 1 if self.are_runs else min(first.periods, per_day)
         self.periods, self.step_minutes = len(paths) * self._each, first.step_minutes
         date = date_of(paths[0]) if self._each == per_day else None
-        self.start = first.start or (date and dt.datetime.combine(date, dt.time()))
+        self.start = first.start or (dt.datetime.combine(date, dt.time()) if date else None)
 
     def around(self, first: int, stop: int) -> tuple[Case, int]:
         days = self._days(first, stop)

@@ -69,7 +69,7 @@ class Plan:
         for record in (case, *records_of(case).values()):
             for value in (getattr(record, field.name) for field in fields(record)):
                 if isinstance(value, np.ndarray):
-                    digest.update(np.ascontiguousarray(value, dtype=float))
+                    digest.update(value.astype(float).tobytes())
                 elif value is not None and not hasattr(value, "names"):
                     digest.update(repr(value).encode())
         return digest.hexdigest()

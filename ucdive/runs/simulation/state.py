@@ -31,7 +31,7 @@ class InitialState:
         units = case.units
         return cls(
             named(units, units.initial_status * case.step_hours),
-            named(units, np.where(units.initial_known, units.initial_power.astype(object), None)),
+            named(units, np.ma.masked_array(units.initial_power, ~units.initial_known)),
             named(units, units.must_run[:, 0]),
             named(case.storage, case.storage.initial_level),
             named(case.energy_limits, case.energy_limits.used),

@@ -109,6 +109,7 @@ def summarise(folder: Path, status: str = "complete", reasons: tuple[str, ...] =
         seam_cost=total("seam_cost"),
         **{name: total(name) for name in SlackEnergy._fields},
         reasons=reasons,
+        real_time=None,
     )
 
 

@@ -4,7 +4,7 @@ Each kind of element has a table with a row for each element and period. Its col
 like the keys of a solution file, and are the same in every window.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -39,7 +39,7 @@ def as_tables(stretch: Stretch, first: int) -> Iterator[tuple[str, pa.Table]]:
             when["Time"] = _stamps(case.start, period * case.step_minutes)
         return pa.table(when | columns)
 
-    def by_period(labels: dict[str, Sequence[str]], series: dict[str, np.ndarray]) -> pa.Table:
+    def by_period(labels: Mapping[str, Sequence[str]], series: dict[str, np.ndarray]) -> pa.Table:
         count = len(next(iter(series.values())))
         period, row = np.divmod(np.arange(count * case.periods), count)
         columns = {title: pa.array(names, pa.string()).take(row) for title, names in labels.items()}
@@ -118,7 +118,7 @@ class TableReader:
 
     def series(self, layout: Sequence[Series]) -> dict[str, Any]:
         """(rows, T) for each field."""
-        arrays = {}
+        arrays: dict[str, Any] = {}
         for group in dict.fromkeys(entry.group for entry in layout):
             entries = [entry for entry in layout if entry.group == group]
             names, periods = getattr(self.case, group).names, self.case.periods

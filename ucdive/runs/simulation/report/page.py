@@ -128,7 +128,10 @@ def _prices(audit: Audit, tally: Tally) -> str:
             rows.append([name, mean, price.min(), np.median(price), price.max()])
     if not rows:
         return section("Price duration curve", "No window has prices.")
-    note = "Each period's marginal price with commitments fixed: the mean of the buses, by load."
+    note = (
+        "Each period's marginal price with commitments fixed: the mean of the buses, by load. "
+        "Rare extremes run off the chart."
+    )
     header = ["Market", "Mean by load ($/MWh)", "Lowest", "Median", "Highest"]
     return section("Price duration curve", note, charts.price_duration(curves), table(header, rows))
 
