@@ -130,9 +130,8 @@ def add_reserves(model, case):
     for t in periods:
         up, down, held = defaultdict(int), defaultdict(int), defaultdict(int)
         for product, g in caps:
-            (down if products[product].get("Direction", "").lower() == "down" else up)[g] += (
-                model.held[product, g, t]
-            )
+            side = down if products[product].get("Direction") == "down" else up
+            side[g] += model.held[product, g, t]
             held[product] += model.held[product, g, t]
         for name, product in products.items():
             rows.add(held[name] + model.short[name, t] >= product["Amount (MW)"][t - 1] / BASE_MVA)
