@@ -70,11 +70,10 @@ def test_links_without_lines_join_islands(linked, copper_plate, caplog):
     assert_same_case(parse_case(case.to_dict()), case)
 
 
-def test_lines_out_of_service_skip_contingencies_but_may_not_split_the_grid(caplog):
+def test_lines_out_of_service_skip_contingencies_but_may_not_split_the_grid():
     document = everything()
     document["Transmission lines"]["l1"]["In service?"] = [True, False]
     assert parse_case(document).contingency_applies.tolist() == [[True, False]] * 3
-    assert 'contingencies "c2" and "c3": skipped in the periods' in caplog.text
     document["Transmission lines"]["l2"]["In service?"] = False
     with pytest.raises(InputError, match='lines "l1" and "l2": being out of service in period 2'):
         parse_case(document)

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats, Ints, any_along
-from ucdive.case.outages import require_whole_islands
-from ucdive.case.records import Buses, Case, Contingencies, Interfaces, Lines, Links
+from ucdive.arrays import Bools, Floats, Ints
+from ucdive.case.records import Buses, Contingencies, Interfaces, Lines, Links
 from ucdive.case.topology import find_topology
 from ucdive.case.wording import first_few, named, quoted
 from ucdive.formats.unitcommitment.lookups import by_name, matrix, members
@@ -43,19 +42,6 @@ def read_network(sections: Sections) -> Network:
     interfaces = _interfaces(sections.interfaces, sections.lines)
     contingencies = _contingencies(sections.contingencies, sections.lines, is_bridge)
     return Network(buses, lines, links, interfaces, contingencies)
-
-
-def check_service(case: Case) -> None:
-    """Lines out of service may not split an island, and a contingency that then would is named."""
-    if case.lines.in_service.all():
-        return
-    require_whole_islands(case)
-    skipped = ~case.contingency_applies & case.lines.in_service[case.contingencies.line]
-    if names := list(compress(case.contingencies.names, any_along(skipped, 1))):
-        log.warning(
-            f"{case.source}: {named('contingency', names)}: skipped in the periods when, "
-            "with other lines out of service, the outage splits the grid"
-        )
 
 
 def _ends(table: Table, buses: dict[str, int]) -> tuple[Ints, Ints]:

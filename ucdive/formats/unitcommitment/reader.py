@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from ucdive.arrays import Floats, Ints
+from ucdive.case.outages import require_whole_islands
 from ucdive.case.records import Case, FlexibleLoads, ProfiledUnits, Storage
 from ucdive.case.wording import quoted
 from ucdive.errors import InputError
 from ucdive.files import PathLike
 from ucdive.formats.document import load_document
 from ucdive.formats.pglib import is_pglib, restate_pglib
-from ucdive.formats.unitcommitment.network import check_service, read_network
+from ucdive.formats.unitcommitment.network import read_network
 from ucdive.formats.unitcommitment.requirements import read_energy_limits, read_products
 from ucdive.formats.unitcommitment.sections import split_sections
 from ucdive.formats.unitcommitment.table import Table
@@ -63,7 +64,7 @@ def parse_case(document: dict[str, Any], source: str = "case") -> Case:
         notes=_notes(parameters),
         **network._asdict(),
     )
-    check_service(case)
+    require_whole_islands(case)
     return case
 
 
