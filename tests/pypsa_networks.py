@@ -160,6 +160,8 @@ def _add_generator(draft, name, quadratic):
     attributes |= draft.some(0.5, efficiency=draft.either(0.3, 0.6))
     attributes |= draft.some(0.1, e_sum_max=draft.number(60, 200), e_sum_min=draft.number(5, 60))
     attributes |= draft.some(0.05, sign=draft.one_of([-1, 0.5]), active=False)
+    if "active" in attributes:  # PyPSA fails on an inactive generator's energy limits
+        attributes = {key: value for key, value in attributes.items() if "e_sum" not in key}
     bus, carrier = draft.one_of(draft.buses), draft.one_of(["gas", "coal"])
     draft.add("Generator", name, bus=bus, carrier=carrier, p_nom=size, **attributes)
 

@@ -10,6 +10,11 @@ from pypsa_networks import network_of
 from scipy import sparse
 
 import ucdive
+from ucdive.case.records import Security
+from ucdive.check.validator import check_schedule
+from ucdive.formats.pypsa.convert import convert
+from ucdive.formats.pypsa.sources import from_live
+from ucdive.solution.pypsa.read import stored_schedule
 
 TOLERANCE = 1e-5
 _SWITCHES = ("status", "start_up", "shut_down")
@@ -174,6 +179,9 @@ def compare(network, reference, outages=None, snapshots=None):
     stored = reference.solve(bounds=reference.pinned(network), integer=True, any_point=True)
     assert stored is not None, "the stored results break PyPSA's constraints"
     assert abs(stored[0] - optimum) <= allowed, (stored[0], optimum)
+
+    read_back = convert(from_live(network, "solved", snapshots))
+    assert check_schedule(read_back.case, stored_schedule(read_back), Security()).valid
 
     statuses = reference.pinned(network, _SWITCHES)
     dispatch, duals = reference.solve(bounds=statuses)

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from ucdive.api import solve
-from ucdive.case.records import Security
-from ucdive.case.wording import quoted, suggestion
+from ucdive.case.records import Case, Security
+from ucdive.case.wording import named, quoted, suggestion
 from ucdive.errors import InputError
 from ucdive.formats.pypsa.convert import QUADRATIC_TOLERANCE, Conversion, convert
 from ucdive.formats.pypsa.sources import from_live
@@ -43,7 +43,8 @@ def optimize_pypsa(
     """Solve a PyPSA network in place of `network.optimize()`.
 
     If there is a schedule, its statuses, dispatch, flows, levels, prices and objective are
-    written into the network. Otherwise the network is left as it was.
+    written into the network. Otherwise the network is left as it was. After Ctrl-C it holds
+    the best schedule so far.
 
     Args:
         network: A `pypsa.Network` with fixed capacities.
@@ -63,21 +64,29 @@ def optimize_pypsa(
     tables = from_live(network, source, snapshots)
     tolerance = min(max(arguments["gap"] / 10, _FINEST_TOLERANCE), QUADRATIC_TOLERANCE)
     conversion = convert(tables, tolerance)
-    case = conversion.case
-    if outages is not None:
-        case = case.with_contingencies(_branch_names(conversion, outages))
+    case = conversion.case if outages is None else _secured(conversion, outages)
     if reasons := conversion.contradictions:
         return Result(
             "infeasible", None, None, None, 0.0, "none", case, Security(), reasons=reasons
         )
     for note in case.notes:
         log.warning("%s: %s", source, note)
-    result = at_true_cost(conversion, solve(case, **arguments), arguments["gap"])
-    if result.schedule is None:
-        log.warning("%s: the result is %s, so the network is unchanged", source, result.status)
-    else:
-        assign(network, outputs(conversion, result), tables["buses"].snapshots)
-    return result
+
+    def kept(result: Result) -> Result:
+        result = at_true_cost(conversion, result, arguments["gap"])
+        if result.schedule is None:
+            log.warning("%s: the result is %s, so the network is unchanged", source, result.status)
+        else:
+            assign(network, outputs(conversion, result), tables["buses"].snapshots)
+        return result
+
+    try:
+        result = solve(case, **arguments)
+    except KeyboardInterrupt as interrupt:
+        if best := getattr(interrupt, "result", None):
+            interrupt.result = kept(best)  # type: ignore[attr-defined]
+        raise
+    return kept(result)
 
 
 def _solve_arguments(options: dict[str, Any], source: str) -> dict[str, Any]:
@@ -92,14 +101,23 @@ def _solve_arguments(options: dict[str, Any], source: str) -> dict[str, Any]:
     return {key: options.get(key, default) for key, default in known.items()}
 
 
-def _branch_names(conversion: Conversion, outages: Any) -> str | list[str]:
-    """The case's names for PyPSA's branches."""
-    if isinstance(outages, str):
-        return outages if outages == "all" else [outages]
+def _secured(conversion: Conversion, outages: Any) -> Case:
+    """The case with these branches as contingencies. PyPSA's users list bridges too."""
+    case = conversion.case
+    secured = case.with_contingencies("all")
+    if isinstance(outages, str) and outages == "all":
+        return secured
     kinds = conversion.network["lines"], conversion.network["transformers"]
     pairs = [(assets.kind, name) for assets in kinds for name in assets.names]
-    names = dict(zip(pairs, conversion.case.lines.names, strict=True))
-    return [
-        names.get(outage, " ".join(map(str, outage))) if isinstance(outage, tuple) else str(outage)
-        for outage in outages
+    by_pair = dict(zip(pairs, case.lines.names, strict=True))
+    names = [
+        by_pair.get(outage, " ".join(map(str, outage)))
+        if isinstance(outage, tuple)
+        else str(outage)
+        for outage in ([outages] if isinstance(outages, str) else outages)
     ]
+    bridges = set(case.lines.names) - set(secured.contingencies.names)
+    if skipped := [name for name in names if name in bridges]:
+        lost = named("line", skipped)
+        log.warning("%s: the outage of %s would split the grid, and is skipped", case.source, lost)
+    return case.with_contingencies([name for name in names if name not in bridges])

@@ -26,6 +26,12 @@ def test_outages_hold_the_flow_to_one_line(network, outages):
     assert network.buses_t.marginal_price.iloc[1].tolist() == pytest.approx([20, 60])
 
 
+def test_a_listed_bridge_is_skipped(network, caplog):
+    network.lines.loc["west", "active"] = False
+    assert optimize(network, outages=["east"]).objective == pytest.approx(32_000)
+    assert "would split the grid" in caplog.text
+
+
 def test_later_snapshots_continue_from_the_stored_ones(network):
     network.generators.loc["coal", "min_down_time"] = 2
     optimize(network, network.snapshots[:1])

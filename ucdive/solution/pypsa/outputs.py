@@ -48,6 +48,7 @@ def at_true_cost(conversion: Conversion, result: Result, gap: float) -> Result:
 
 
 def outputs(conversion: Conversion, result: Result) -> Outputs:
+    conversion = replace(conversion, case=result.case)  # `after` may have changed its start
     schedule, network = result.schedule, conversion.network
     assert schedule is not None and result.objective is not None
     tables = _dispatch(conversion, schedule) | _storage(conversion, schedule)

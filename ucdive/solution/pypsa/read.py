@@ -22,14 +22,14 @@ def solved_document(path: Path) -> dict[str, Any]:
     if not any("p" in assets.dynamic for assets in network.components.values()):
         raise InputError(f"{path}: this network holds no results; solve it first")
     conversion = convert(network)
-    schedule = _schedule(conversion)
+    schedule = stored_schedule(conversion)
     record = SolveRecord("feasible", None, None, None, 0, "", conversion.case, Security(), schedule)
     document = solution_document(record)
     block = document[BLOCK]
     return document | {BLOCK: {key: block[key] for key in ("Format version", "Time step (min)")}}
 
 
-def _schedule(conversion: Conversion) -> Schedule:
+def stored_schedule(conversion: Conversion) -> Schedule:
     case, units, stores = conversion.case, conversion.storage_units, conversion.stores
 
     def zeros(*counts: int) -> Floats:
