@@ -9,6 +9,7 @@ from cases import random_document
 from ucdive.case.records import Security
 from ucdive.check import flows
 from ucdive.check.grid import prepare_flows
+from ucdive.check.switching import power_flow
 from ucdive.formats.unitcommitment.reader import parse_case
 
 
@@ -77,10 +78,19 @@ def test_prepared_work_serves_the_same_grid_while_it_is_held():
     document = random_document(1, buses=12)
     held = prepare_flows(parse_case(document), Security()).grid(0)
     document["Buses"]["b1"]["Load (MW)"] = 7
-    assert flows.power_flow(parse_case(document), Security()) is held
-    assert flows.power_flow(parse_case(document), Security(lodf_cutoff=0.1)) is not held
+    assert power_flow(parse_case(document), Security()) is held
+    assert power_flow(parse_case(document), Security(lodf_cutoff=0.1)) is not held
     document["Transmission lines"]["l1"]["Susceptance (S)"] += 1
-    assert flows.power_flow(parse_case(document), Security()) is not held
+    assert power_flow(parse_case(document), Security()) is not held
     gone = weakref.ref(held)
     del held
     assert gone() is None
+
+
+def test_lines_that_join_nothing_carry_nothing():
+    document = random_document(1, buses=2) | {"Contingencies": {}}
+    for line in document["Transmission lines"].values():
+        line["Susceptance (S)"] = 0
+    case = parse_case(document)
+    for security in (Security(), Security(ptdf_cutoff=0.1)):
+        assert not flows.PowerFlow(case, security).base(case.buses.load).any()

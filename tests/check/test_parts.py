@@ -5,7 +5,10 @@ from oracle import textbook_mip
 from wide_cases import PARTS, wide_document
 
 import ucdive
+from ucdive.case.records import Security
+from ucdive.check.switching import Flows
 from ucdive.formats.unitcommitment.reader import parse_case
+from ucdive.solution.accounts import net_injection
 
 WAYS = [
     {},
@@ -54,3 +57,14 @@ def test_the_parts_work_together(seed, tmp_path):
     document = wide_document(seed, units=4, periods=6)
     gap = (1e-7, 0.01)[seed % 2]
     assert_equals_oracle(document, WAYS[seed % 3], tmp_path / "out.json", gap)
+
+
+def test_the_search_and_the_validator_cut_factors_off_alike(caplog):
+    parts = ["phase shifts", "lines out", "interfaces", "angle limits"]
+    case = parse_case(wide_document(5, parts, buses=6))
+    result = ucdive.solve(case, model="lp", jobs=1, ptdf_cutoff=0.2, lodf_cutoff=0.3)
+    assert result.status == "optimal"
+    assert "rejected" not in caplog.text
+    injection = net_injection(case, result.schedule)
+    assert result.prices.flow == pytest.approx(Flows(case, result.security).base(injection))
+    assert result.prices.flow != pytest.approx(Flows(case, Security()).base(injection))

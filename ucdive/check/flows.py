@@ -9,7 +9,6 @@ limit are the line's factors found again, all of them, and its flows after outag
 from collections.abc import Callable, Iterator
 from threading import Lock
 from typing import NamedTuple
-from weakref import WeakValueDictionary
 
 import numpy as np
 from scipy import sparse
@@ -175,21 +174,6 @@ class PowerFlow:
     def _angles(self, lines: Ints) -> Floats:
         """(buses, lines) when 1 MW goes from each line's source to its target."""
         return self._laplacian.solve(self._transfer[lines].T.toarray(order="C"))
-
-
-_alive: WeakValueDictionary[tuple[object, ...], PowerFlow] = WeakValueDictionary()
-_alive_lock = Lock()
-
-
-def power_flow(case: Case, security: Security) -> PowerFlow:
-    """Cases on the same grid share one, and all that it has found, while anyone holds it."""
-    lines = case.lines
-    grid = (case.buses.island, lines.source, lines.target, lines.susceptance)
-    pairs = (watched_lines(case, security), case.contingencies.line)
-    key = (security, *(array.tobytes() for array in grid + pairs))
-    with _alive_lock:
-        flows = _alive[key] = _alive.get(key) or PowerFlow(case, security)
-    return flows
 
 
 def watched_lines(case: Case, security: Security) -> Ints:

@@ -2,12 +2,28 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from threading import Lock
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from ucdive.arrays import Floats, Ints
 from ucdive.case.records import Case, Contingencies, Security
-from ucdive.check.flows import KEPT_BYTES, PowerFlow, power_flow
+from ucdive.check.flows import KEPT_BYTES, PowerFlow, watched_lines
+
+_alive: WeakValueDictionary[tuple[object, ...], PowerFlow] = WeakValueDictionary()
+_alive_lock = Lock()
+
+
+def power_flow(case: Case, security: Security) -> PowerFlow:
+    """Cases on the same grid share one, and all that it has found, while anyone holds it."""
+    lines = case.lines
+    grid = (case.buses.island, lines.source, lines.target, lines.susceptance)
+    pairs = (watched_lines(case, security), case.contingencies.line)
+    key = (security, *(array.tobytes() for array in grid + pairs))
+    with _alive_lock:
+        flows = _alive[key] = _alive.get(key) or PowerFlow(case, security)
+    return flows
 
 
 class Flows:

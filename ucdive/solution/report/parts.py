@@ -11,6 +11,7 @@ from ucdive.case.wording import spans
 from ucdive.solution.accounts import energy_use
 from ucdive.solution.report import charts
 from ucdive.solution.report.markup import ROWS, Cell, section, table
+from ucdive.solution.report.supply import link_losses
 from ucdive.solution.schedule import Prices, Schedule
 
 _AT_LIMIT_MW = 0.01
@@ -68,7 +69,7 @@ def links(case: Case, schedule: Schedule) -> str:
     if not links:
         return ""
     carried = np.abs(flow).sum(axis=1) * case.step_hours
-    lost = (links.loss - flow * sum(factor for _, factor in links.ports)).sum(axis=1)
+    lost = link_losses(case, schedule).sum(axis=1)
     # A one-way link that stands idle is not held back by its minimum.
     full = _periods_at_limit(
         flow, np.where(links.min_flow, links.min_flow, -np.inf), links.max_flow

@@ -48,10 +48,14 @@ def has_fuels(case: Case) -> bool:
     return any(case.units.fuel + case.profiled.fuel + case.storage.fuel)
 
 
+def link_losses(case: Case, schedule: Schedule) -> Floats:
+    """(links, T) MW that a link takes in but gives to no bus."""
+    return case.links.loss - schedule.link_flow * sum(factor for _, factor in case.links.ports)
+
+
 def other_demand(case: Case, schedule: Schedule) -> Floats:
     """(T,) MW that go elsewhere than to the buses' loads."""
-    links = case.links
-    lost = links.loss - schedule.link_flow * sum(factor for _, factor in links.ports)
+    lost = link_losses(case, schedule)
     consumed = np.maximum(-schedule.profiled, 0)
     sinks = (schedule.served, schedule.charge, consumed, schedule.surplus, lost)
     return np.vstack(sinks).sum(axis=0)
