@@ -9,12 +9,12 @@ scaled or combined with another is not recognised: the proof may fail needlessly
 """
 
 import logging
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from ucdive.arrays import Bools, Floats, Ints
+from ucdive.arrays import Bools, Floats
+from ucdive.julia.bundle.reference import Reference
 from ucdive.model.builder import gather
 from ucdive.model.mip import Mip
 
@@ -22,14 +22,6 @@ log = logging.getLogger(__name__)
 
 _ROUNDING = 1e-11  # relative; solvers write MPS files with 15 digits
 _DROPPED = 1e-9  # HiGHS drops smaller coefficients as it reads
-
-
-@dataclass(frozen=True, eq=False)
-class Reference:
-    """A model that admits only schedules of the case, at no less than their cost."""
-
-    mip: Mip
-    source: Ints  # each column's place in the file; with -1 it is held at its lower bound
 
 
 def surcharge(file: Mip, reference: Reference) -> float | None:
@@ -43,7 +35,9 @@ def surcharge(file: Mip, reference: Reference) -> float | None:
     constant = np.where(source < 0, wanted.lower, 0)
     low = np.where(source < 0, constant, gather(lower, source))
     high = np.where(source < 0, constant, gather(upper, source))
-    whole = (gather(file.integer * 1.0, source) > 0) | ((low == high) & (low == np.round(low)))
+    whole = (gather(file.integer.astype(float), source) > 0) | (
+        (low == high) & (low == np.round(low))
+    )
     inside = _at_most(wanted.lower, low) & _at_most(high, wanted.upper) & (whole | ~wanted.integer)
     if not (inside.all() and np.isfinite(constant).all()):
         log.debug("%d columns are missing or looser than the reference's", (~inside).sum())
@@ -93,7 +87,7 @@ def _inequalities(
     b = np.concatenate([(row_upper - moved)[high], (moved - row_lower)[low]])
     largest = a.data * np.where(a.data > 0, upper[a.indices], lower[a.indices])
     row = np.repeat(np.arange(len(b)), np.diff(a.indptr))
-    binds = ~_at_most(np.bincount(row, largest, len(b)), b)
+    binds = ~_at_most(np.bincount(row, largest, len(b)).astype(float), b)
     return a[binds], b[binds]
 
 

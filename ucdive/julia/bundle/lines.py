@@ -60,7 +60,7 @@ def with_line_rows(case: Case, model: NamedMip, columns: Columns, outages: bool)
 
 def _emergency_limits(case: Case) -> _Limits:
     grid, lines = Grid(case, Security()), case.lines
-    parts = [(np.zeros(0, np.int64),) * 3 + (np.zeros(0),) * 2]
+    parts: list[tuple[np.ndarray, ...]] = [(np.zeros(0, np.int64),) * 3 + (np.zeros(0),) * 2]
     rows = 0
     for number, factors in enumerate(grid.topologies):
         outages = factors.topology.outages

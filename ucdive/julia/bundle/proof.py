@@ -3,8 +3,9 @@
 import numpy as np
 
 from ucdive.julia.bundle.columns import gate_overflow
-from ucdive.julia.bundle.containment import Reference, surcharge
+from ucdive.julia.bundle.containment import surcharge
 from ucdive.julia.bundle.native import native_model
+from ucdive.julia.bundle.reference import Reference
 from ucdive.julia.bundle.store import Bundle
 from ucdive.julia.bundle.upstream import upstream_reference
 from ucdive.julia.obstacles import obstacle

@@ -9,65 +9,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats, Ints
+from ucdive.arrays import Ints, any_along
 from ucdive.case.records import Case, Units
 from ucdive.julia.bundle.columns import Columns
-from ucdive.julia.bundle.containment import Reference
-from ucdive.julia.bundle.names import SCENARIO, distinct, spell
-from ucdive.model.builder import Builder, earlier
-
-Term = tuple[float | Floats, Ints]
-
-
-class _Rules(Builder):
-    """A builder that notes where the file has each column."""
-
-    def __init__(self, periods: int, names: Sequence[str], columns: Columns) -> None:
-        super().__init__(periods)
-        self.file = columns
-        self.source: list[Ints] = []
-        self._position = {name: column for column, name in enumerate(names)}
-
-    def like(
-        self,
-        file: Ints,
-        cost: Floats | float = 0.0,
-        lower: Floats | Bools | float = 0.0,
-        upper: Floats | Bools | float = np.inf,
-        *,
-        integer: bool = False,
-        where: Bools | bool = True,
-    ) -> Ints:
-        """Columns that stand for these (elements, T) columns of the file."""
-        blank = [""] * len(file)
-        own = self.columns(
-            "", blank, cost=cost, lower=lower, upper=upper, integer=integer, where=where
-        )
-        self.source.append(file[own >= 0])
-        return own
-
-    def require(
-        self,
-        *terms: Term,
-        lower: Floats | float = -np.inf,
-        upper: Floats | float = np.inf,
-        where: Bools | bool = True,
-    ) -> Ints:
-        blank = [""] * len(terms[0][1])
-        return self.rows("", blank, *terms, lower=lower, upper=upper, where=where)
-
-    def named(self, start: str, units: Units, owners: Bools, end: str = "]") -> Ints:
-        """(G, T) the file's columns that are called `start`, unit, period, `end`."""
-        heads = [start + spell(name) for name, own in zip(units.names, owners, strict=True) if own]
-        names = distinct([f"{head},{t + 1}{end}" for head in heads for t in range(self.periods)])
-        table = np.full((len(units), self.periods), -1)
-        table[owners] = np.reshape([self._position.get(n, -1) for n in names], (-1, self.periods))
-        return table
+from ucdive.julia.bundle.names import SCENARIO
+from ucdive.julia.bundle.reference import Reference, Rules, Term
+from ucdive.model.builder import earlier
 
 
 def upstream_reference(case: Case, names: Sequence[str], columns: Columns) -> Reference:
     """For a case that UnitCommitment.jl can model, and a file with these columns."""
-    rules, units = _Rules(case.periods, names, columns), case.units
+    rules, units = Rules(case.periods, names, columns), case.units
     on, start, stop = _commitment(rules, units)
     _startup_costs(rules, units, start, stop)
     above = _output(rules, units)
@@ -80,11 +32,11 @@ def upstream_reference(case: Case, names: Sequence[str], columns: Columns) -> Re
     rules.require((1, above), (-span, on), (stop_cut, earlier(stop, -1)), upper=0, where=stops)
     _ramps(rules, units, (on, start, stop, above), reserve)
     _balance(rules, case, on, above)
-    return Reference(rules.finish(), np.concatenate(rules.source))
+    return rules.reference()
 
 
-def _commitment(rules: _Rules, units: Units) -> tuple[Ints, Ints, Ints]:
-    period, free = np.arange(rules.periods), ~units.must_run.all(axis=1)
+def _commitment(rules: Rules, units: Units) -> tuple[Ints, Ints, Ints]:
+    period, free = np.arange(rules.periods), any_along(~units.must_run, 1)
     was_on = (units.initial_status > 0)[:, None]
     forced = units.must_run | (units.status == 1)
     on = rules.like(rules.file["is_on"], units.min_cost, forced, units.status != 0, integer=True)
@@ -106,7 +58,7 @@ def _commitment(rules: _Rules, units: Units) -> tuple[Ints, Ints, Ints]:
     return on, start, stop
 
 
-def _startup_costs(rules: _Rules, units: Units, start: Ints, stop: Ints) -> None:
+def _startup_costs(rules: Rules, units: Units, start: Ints, stop: Ints) -> None:
     """A start takes one category, and a warm one only after a stop in that category's window."""
     delay = units.startup_delay
     first_rest = np.arange(rules.periods) - units.initial_status[:, None]
@@ -125,18 +77,18 @@ def _startup_costs(rules: _Rules, units: Units, start: Ints, stop: Ints) -> None
             rules.add(rows[inside], -1, earlier(stop[inside], lag))
 
 
-def _output(rules: _Rules, units: Units) -> Ints:
+def _output(rules: Rules, units: Units) -> Ints:
     above = rules.like(rules.file["prod_above"])
     total = rules.require((1, above), lower=0, upper=0, where=units.segment_mw.any(axis=2))
     for k in range(units.segment_mw.shape[2]):
         width = units.segment_mw[..., k]
-        file = rules.named(f"segprod[{SCENARIO},", units, width.any(axis=1), f",{k + 1}]")
+        file = rules.named(f"segprod[{SCENARIO},", units, any_along(width > 0, 1), f",{k + 1}]")
         segment = rules.like(file, units.segment_cost[..., k], upper=width, where=width > 0)
         rules.add(total, -1, segment)
     return above
 
 
-def _reserves(rules: _Rules, case: Case) -> list[Term]:
+def _reserves(rules: Rules, case: Case) -> list[Term]:
     """Returns the terms of each unit's total."""
     r, file = case.reserves, rules.file
     shortfall = rules.like(file["reserve_shortfall"], r.penalty, where=np.isfinite(r.penalty))
@@ -148,7 +100,7 @@ def _reserves(rules: _Rules, case: Case) -> list[Term]:
     return terms
 
 
-def _ramps(rules: _Rules, units: Units, columns: tuple[Ints, ...], reserve: list[Term]) -> None:
+def _ramps(rules: Rules, units: Units, columns: tuple[Ints, ...], reserve: list[Term]) -> None:
     """The rows take another form in a period in which the minimum power moves."""
     on, start, stop, above = columns
     low, high, initial = units.min_power, units.max_power, units.initial_power[:, None]
@@ -175,7 +127,7 @@ def _ramps(rules: _Rules, units: Units, columns: tuple[Ints, ...], reserve: list
     rules.require(*fall, upper=0, where=falling & moves)
 
 
-def _balance(rules: _Rules, case: Case, on: Ints, above: Ints) -> None:
+def _balance(rules: Rules, case: Case, on: Ints, above: Ints) -> None:
     file, load = rules.file, case.buses.load
     profiled, flexible = case.profiled, case.flexible
     rules.like(file["overflow"], case.lines.penalty)
@@ -199,7 +151,7 @@ def _balance(rules: _Rules, case: Case, on: Ints, above: Ints) -> None:
     rules.add(rules.require((0, net[:1]), lower=0, upper=0), 1, net)
 
 
-def _storage(rules: _Rules, case: Case) -> tuple[Ints, Ints]:
+def _storage(rules: Rules, case: Case) -> tuple[Ints, Ints]:
     s, file, hours = case.storage, rules.file, case.step_hours
     first, last = np.arange(rules.periods) == 0, np.arange(rules.periods) == rules.periods - 1
     level = rules.like(file["storage_level"], lower=s.min_level, upper=s.max_level)
