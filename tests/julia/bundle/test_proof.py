@@ -17,7 +17,8 @@ from ucdive.julia.bundle import search
 from ucdive.julia.bundle.extend import add_columns, add_rows
 from ucdive.julia.bundle.lines import with_line_rows
 from ucdive.julia.bundle.mps_writer import mps_sections
-from ucdive.julia.bundle.proof import surcharge_over_case
+from ucdive.julia.bundle.narrowed import with_rows
+from ucdive.julia.bundle.proof import compare_with_case
 from ucdive.julia.bundle.store import mps_path, read_bundle
 from ucdive.julia.obstacles import obstacle
 from ucdive.search.workers.highs import load
@@ -95,7 +96,7 @@ def edit(model, draw):
 def test_an_unchanged_model_keeps_the_bound_and_reaches_its_own_optimum(bundle_of, builder, seed):
     path = bundle_of(builder, random_document(seed, extras=True))
     bundle = read_bundle(path)
-    assert surcharge_over_case(bundle) == pytest.approx(0, abs=1e-6)
+    assert compare_with_case(bundle).surcharge == pytest.approx(0, abs=1e-6)
     rewrite(path, bundle.model)
     result, best = ucdive.solve(path, **QUICK), optimum(bundle)
     if best == np.inf:
@@ -113,9 +114,9 @@ def test_no_edit_gets_a_false_bound(bundle_of, tmp_path, builder):
     for _ in range(30):
         model = edit(bundle.model, draw)
         edited = replace(bundle, read_model=lambda model=model: model)
-        if (surcharge := surcharge_over_case(edited)) is not None:
+        if proof := compare_with_case(edited):
             proven += 1
-            assert of_case + surcharge <= optimum(edited) + 1e-3
+            assert of_case + proof.surcharge <= optimum(edited) + 1e-3
     assert 0 < proven < 30
 
 
@@ -179,7 +180,7 @@ def test_an_edited_model_reaches_its_own_optimum(bundle_of, builder, change, pro
     bundle = read_bundle(path)
     rewrite(path, change(bundle.model, bundle.columns))
     bundle = read_bundle(path)
-    assert (surcharge_over_case(bundle) is not None) == proven
+    assert (compare_with_case(bundle) is not None) == proven
     best, result = optimum(bundle), ucdive.solve(path, **QUICK)
     assert best != pytest.approx(OPTIMUM)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))
@@ -195,6 +196,39 @@ def test_a_fixed_commitment_needs_no_search_of_the_file(bundle_of, builder, monk
     result = ucdive.solve(path, **QUICK)
     assert (result.status, result.objective) == ("optimal", pytest.approx(OPTIMUM + 300))
     np.testing.assert_allclose(result.prices.lmp[:, 1], [10, 20, 30], atol=1e-6)
+
+
+@pytest.mark.parametrize("builder", BUILDERS)
+@pytest.mark.parametrize("seed", range(4))
+def test_added_rows_that_bind_are_solved_with_the_case(bundle_of, builder, seed):
+    source = random_document(seed)
+    # A unit that idles for free, which the search would otherwise hold on.
+    source["Generators"]["idle"] = {
+        **{key: source["Generators"]["g1"][key] for key in ("Bus", "Type")},
+        "Production cost curve (MW)": [0, 10],
+        "Production cost curve ($)": [0, 50],
+        "Initial status (h)": 1,
+        "Initial power (MW)": 0,
+    }
+    path = bundle_of(builder, source)
+    bundle, free = read_bundle(path), ucdive.solve(path, **QUICK)
+    on, above = bundle.columns["is_on"], bundle.columns["prod_above"]
+    output = free.schedule.power - bundle.case.units.min_power * free.schedule.on
+    terms = [(np.array(0), on[:, -1], 1), (np.array(1), above[:2], 1)]
+    limits = [free.schedule.on[:, -1].sum() - 1, 0.8 * output[:2].sum()]
+    rewrite(path, add_rows(bundle.model, ["fewer", "less"], terms, -np.inf, limits))
+    bundle = read_bundle(path)
+    narrowed = with_rows(bundle.case, bundle, compare_with_case(bundle))
+    assert narrowed.problem.mip.matrix.shape[0] == 2 + len(
+        narrowed.formulation.problem.mip.row_lower
+    )
+    best, result = optimum(bundle), ucdive.solve(path, **QUICK)
+    assert best > free.objective
+    if best == np.inf:
+        assert result.status == "infeasible"
+    else:
+        assert (result.status, result.objective) == ("optimal", pytest.approx(best, rel=2e-6))
+        assert result.bound <= best + 1e-4
 
 
 def test_renewing_the_digest_does_not_pass_an_edit_off_as_ucdives_own(export):

@@ -9,11 +9,12 @@ scaled or combined with another is not recognised: the proof may fail needlessly
 """
 
 import logging
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ucdive.arrays import Bools, Floats
+from ucdive.arrays import Bools, Floats, Ints
 from ucdive.julia.bundle.reference import Reference
 from ucdive.model.builder import gather
 from ucdive.model.mip import Mip
@@ -24,14 +25,28 @@ _ROUNDING = 1e-11  # relative; solvers write MPS files with 15 digits
 _DROPPED = 1e-9  # HiGHS drops smaller coefficients as it reads
 
 
-def surcharge(file: Mip, reference: Reference) -> float | None:
-    """The least by which a solution costs more in the file than in the reference, if proven.
+class Inequalities(NamedTuple):
+    """a @ x <= b"""
 
-    It is 0 when the costs are equal, and negative when some are lower in the file.
-    """
+    a: sparse.csr_array
+    b: Floats
+
+
+class Containment(NamedTuple):
+    """How a file that is no looser than its reference differs from it."""
+
+    surcharge: float  # the least by which a solution costs more in the file; it may be negative
+    added: Inequalities  # the file's rows and bounds that the reference lacks
+    switches: Ints  # (2, G, T) the file's columns that are proven to mark starts and stops, or -1
+
+
+def containment(file: Mip, reference: Reference) -> Containment | None:
+    """None if the proof fails."""
     wanted, source = reference.mip, reference.source
     lower, upper = column_bounds(file)
     found = np.flatnonzero(source >= 0)
+    if np.bincount(source[found]).max(initial=0) > 1:
+        return None  # one column stands for two decisions
     constant = np.where(source < 0, wanted.lower, 0)
     low = np.where(source < 0, constant, gather(lower, source))
     high = np.where(source < 0, constant, gather(upper, source))
@@ -58,7 +73,15 @@ def surcharge(file: Mip, reference: Reference) -> float | None:
     extra = np.where(np.isclose(file.cost, cost, rtol=_ROUNDING, atol=0), 0, file.cost - cost)
     cheapest = np.select([extra > 0, extra < 0], [lower, upper])
     least = file.offset - wanted.offset - wanted.cost @ constant + extra @ cheapest
-    return float(least) if np.isfinite(least) else None
+    if not np.isfinite(least):
+        return None
+
+    new = ~_among(*present, *needed)
+    raised, lowered = ~_at_most(low, wanted.lower), ~_at_most(wanted.upper, high)
+    raised, lowered = raised & (source >= 0), lowered & (source >= 0)
+    a = sparse.vstack([present.a[new], -to_file[raised], to_file[lowered]], format="csr")
+    b = np.concatenate([present.b[new], -low[raised], high[lowered]])
+    return Containment(float(least), Inequalities(a, b), source[reference.switches])
 
 
 def column_bounds(mip: Mip) -> tuple[Floats, Floats]:
@@ -75,8 +98,8 @@ def column_bounds(mip: Mip) -> tuple[Floats, Floats]:
 
 def _inequalities(
     matrix: sparse.csr_array, row_lower: Floats, row_upper: Floats, lower: Floats, upper: Floats
-) -> tuple[sparse.csr_array, Floats]:
-    """The rows as `a @ x <= b`, without fixed columns and the rows that the bounds imply."""
+) -> Inequalities:
+    """The rows, without fixed columns and the rows that the bounds imply."""
     fixed = lower == upper
     moved = matrix @ np.where(fixed, lower, 0)
     free = matrix.copy()
@@ -88,7 +111,7 @@ def _inequalities(
     largest = a.data * np.where(a.data > 0, upper[a.indices], lower[a.indices])
     row = np.repeat(np.arange(len(b)), np.diff(a.indptr))
     binds = ~_at_most(np.bincount(row, largest, len(b)).astype(float), b)
-    return a[binds], b[binds]
+    return Inequalities(a[binds], b[binds])
 
 
 def _among(a: sparse.csr_array, b: Floats, other_a: sparse.csr_array, other_b: Floats) -> Bools:

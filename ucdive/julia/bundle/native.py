@@ -58,6 +58,8 @@ def native_model(case: Case) -> tuple[NamedMip, Columns]:
 
     columns = {
         "is_on": thermal.on,
+        "switch_on": thermal.start,
+        "switch_off": thermal.stop,
         "prod_above": thermal.power,
         "net_injection": net.reshape(load.shape),
         "overflow": overflow,

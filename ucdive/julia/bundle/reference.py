@@ -22,6 +22,7 @@ class Reference:
 
     mip: Mip
     source: Ints  # each column's place in the file; with -1 it is held at its lower bound
+    switches: Ints  # (2, G, T) its columns that are 1 at a unit's start and at its stop
 
 
 class Rules(Builder):
@@ -69,5 +70,5 @@ class Rules(Builder):
         table[owners] = np.reshape([self._position.get(n, -1) for n in names], (-1, self.periods))
         return table
 
-    def reference(self) -> Reference:
-        return Reference(self.finish(), np.concatenate(self._source))
+    def reference(self, *switches: Ints) -> Reference:
+        return Reference(self.finish(), np.concatenate(self._source), np.stack(switches))

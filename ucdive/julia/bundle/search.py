@@ -1,7 +1,8 @@
 """Solving an exported model, starting from all that a solve of its case finds.
 
 The search is much faster on a case, whose structure it knows, than on rows from a file. So the
-case is solved first. Its schedule is completed on the file's rows, and its bound is kept where the
+case is solved first, with what it can take over of the rows that were added. Its
+schedule is completed on the file's rows, and its bound is kept where the
 file is proven to be no looser than the case. The file's own rows are searched only if that leaves
 the gap open.
 """
@@ -11,18 +12,15 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from ucdive.case.records import Case, Security
 from ucdive.clock import Clock
 from ucdive.julia.bundle.completion import complete
-from ucdive.julia.bundle.containment import column_bounds
+from ucdive.julia.bundle.containment import Containment
 from ucdive.julia.bundle.model import BundleModel
-from ucdive.julia.bundle.proof import surcharge_over_case
+from ucdive.julia.bundle.narrowed import with_fixings, with_rows
+from ucdive.julia.bundle.proof import compare_with_case
 from ucdive.julia.bundle.store import Bundle
 from ucdive.julia.bundle.unbounded import require_bounded
-from ucdive.model.builder import gather
-from ucdive.model.envelope import envelope
 from ucdive.options import Options
 from ucdive.search.guess.start import Start
 from ucdive.search.incumbent import allowance
@@ -59,8 +57,8 @@ def solve_exported(
         log.info("the model is as ucdive wrote it, so solving its case solves it")
         return solve_case(case, options, clock, start=start, on_progress=on_progress)
 
-    surcharge = surcharge_over_case(bundle)
-    if surcharge is None:
+    proof = compare_with_case(bundle)
+    if proof is None:
         require_bounded(bundle)
         log.info("solving the case for a start; its costs and bounds need not hold for the model")
         share, gap = _TIME_WITHOUT, max(options.gap, _GAP_WITHOUT)
@@ -70,12 +68,11 @@ def solve_exported(
     with Workspace() as space:
         limit, clock.limit = clock.limit, clock.elapsed + share * clock.left
         try:
-            narrowed, wanted = _with_fixings(bundle), replace(options, gap=gap)
-            native = solve_case(narrowed, wanted, clock, start=start, workspace=space)
+            native = _solve_narrowed(bundle, proof, replace(options, gap=gap), clock, start, space)
         finally:
             clock.limit = limit
 
-        result = _carried_over(native, model, surcharge, options, clock)
+        result = _carried_over(native, model, proof.surcharge if proof else None, options, clock)
         if on_progress and result.history:
             on_progress(result.history[-1])
         settled = result.status == "infeasible" or (result.status == "optimal" and result.prices)
@@ -95,15 +92,18 @@ def solve_exported(
     return _better(result, again, options.gap)
 
 
-def _with_fixings(bundle: Bundle) -> Case:
-    """The case, with the commitments that the file's bounds fix and the case leaves open."""
-    case, mip, on = bundle.case, bundle.model.mip, bundle.columns["is_on"]
-    lower, upper = column_bounds(mip)
-    own = envelope(case.units)
-    is_open = (on >= 0) & ~own.must_be_on & ~own.must_be_off
-    held = [is_open & (gather(lower, on) > 0.01), is_open & (gather(upper, on) < 0.99)]
-    status = np.select(held, [1, 0], case.units.status)
-    return replace(case, units=replace(case.units, status=status))
+def _solve_narrowed(
+    bundle: Bundle,
+    proof: Containment | None,
+    options: Options,
+    clock: Clock,
+    start: Start | None,
+    space: Workspace,
+) -> Result:
+    case = with_fixings(bundle)
+    if proof and (model := with_rows(case, bundle, proof)):
+        return solve_model(case, model, options, clock, start=start, workspace=space)
+    return solve_case(case, options, clock, start=start, workspace=space)
 
 
 def _carried_over(
@@ -113,7 +113,8 @@ def _carried_over(
     case, security = model.bundle.case, options.security
     result = Result("no_solution", None, None, None, clock.elapsed, native.model, case, security)
     if surcharge is not None and native.status == "infeasible":
-        return replace(result, status="infeasible", reasons=(_NO_SCHEDULE, *native.reasons))
+        own = (reason for reason in native.reasons if reason != _NO_SCHEDULE)
+        return replace(result, status="infeasible", reasons=(_NO_SCHEDULE, *own))
     if surcharge is not None and native.bound is not None:
         result = replace(result, bound=native.bound + surcharge)
     if native.schedule is None or native.objective is None:

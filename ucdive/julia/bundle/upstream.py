@@ -32,7 +32,7 @@ def upstream_reference(case: Case, names: Sequence[str], columns: Columns) -> Re
     rules.require((1, above), (-span, on), (stop_cut, earlier(stop, -1)), upper=0, where=stops)
     _ramps(rules, units, (on, start, stop, above), reserve)
     _balance(rules, case, on, above)
-    return rules.reference()
+    return rules.reference(start, stop)
 
 
 def _commitment(rules: Rules, units: Units) -> tuple[Ints, Ints, Ints]:
