@@ -13,7 +13,7 @@ from ucdive.arrays import Bools, Floats, Ints, any_along
 from ucdive.case.records import Case, Security
 from ucdive.check.validator import check_schedule
 from ucdive.check.verdict import Verdict
-from ucdive.julia.bundle.containment import Containment, column_bounds
+from ucdive.julia.bundle.containment import Containment, Inequalities, column_bounds
 from ucdive.julia.bundle.store import Bundle
 from ucdive.model.builder import assemble, gather
 from ucdive.model.covers import Covers
@@ -72,7 +72,7 @@ def with_rows(case: Case, bundle: Bundle, proof: Containment) -> CaseWithRows | 
     usable = (abs(a) @ foreign == 0) & ~fixing
     if not usable.any():
         return None
-    a, b = a[usable], b[usable]
+    a, b = _in_megawatts(Inequalities(a[usable], b[usable]), switching, case)
 
     # A unit that idles for free may still have to be off for the sake of these rows.
     counted = any_along(np.isin(np.hstack(list(switching)), a.indices), 1)
@@ -89,6 +89,22 @@ def with_rows(case: Case, bundle: Bundle, proof: Containment) -> CaseWithRows | 
     to_file = assemble(entries, (a.shape[1], len(built.problem.mip.cost)))
     rows = Covers(sparse.csr_array(-a @ to_file).sorted_indices(), -b, np.full(len(b), -1))
     return CaseWithRows(case, built, built.problem.with_cuts(rows))
+
+
+def _in_megawatts(rows: Inequalities, switching: Ints, case: Case) -> Inequalities:
+    """The same rows, scaled so that missing one by 1 is worth about as much as 1 MW.
+
+    The search's LPs may miss a priced row at a penalty for each MW. Unscaled, a row that counts
+    units would let a whole unit in for that.
+    """
+    a, b = rows
+    size = np.ones(a.shape[1])
+    size[switching[switching >= 0]] = np.broadcast_to(
+        np.maximum(case.units.max_power, 1), switching.shape
+    )[switching >= 0]
+    largest = (abs(a) @ sparse.diags_array(1 / size)).max(axis=1).toarray().ravel()
+    scale = 1 / np.where(largest > 0, largest, 1)
+    return Inequalities(sparse.csr_array(sparse.diags_array(scale) @ a), scale * b)
 
 
 def _marked(count: int, *tables: Ints) -> Bools:
