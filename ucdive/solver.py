@@ -23,8 +23,7 @@ from ucdive.model.tight import build_tight
 from ucdive.options import Options
 from ucdive.search.driver import Search
 from ucdive.search.guess.baseline import without_learning
-from ucdive.search.guess.prediction import Hint, Prediction
-from ucdive.search.guess.start import Start
+from ucdive.search.guess.prediction import Guess, Hint, Prediction
 from ucdive.search.incumbent import Incumbent, allowance
 from ucdive.search.paper import solve_as_published
 from ucdive.search.plain import solve_plainly
@@ -87,7 +86,7 @@ def solve_case(
     options: Options,
     clock: Clock | None = None,
     *,
-    start: Start | None = None,
+    start: Guess | None = None,
     on_progress: Callable[[Milestone], None] | None = None,
     statistics: Statistics | None = None,
     workspace: Workspace | None = None,
@@ -116,7 +115,7 @@ def solve_model(
     options: Options,
     clock: Clock,
     *,
-    start: Start | None = None,
+    start: Guess | None = None,
     bound: float = -math.inf,
     on_progress: Callable[[Milestone], None] | None = None,
     statistics: Statistics | None = None,
@@ -142,7 +141,7 @@ def solve_model(
 
 
 def _search(
-    case: Case, state: State, runner: SubMipRunner, options: Options, start: Start | None
+    case: Case, state: State, runner: SubMipRunner, options: Options, start: Guess | None
 ) -> str:
     """Fill the incumbent. Returns the name of the predictor that answered."""
     clock, incumbent, name = state.clock, state.incumbent, "none"
@@ -151,8 +150,8 @@ def _search(
         if options.model == "none":
             solve_plainly(state, runner, options)
         else:
-            predict = partial(_predict, case, state.limits.grid, options, clock)
-            prediction = start.prediction(case, predict) if start else predict()
+            afresh = partial(predict, case, state.limits.grid, options, clock)
+            prediction = start.prediction(case, afresh) if start else afresh()
             name = prediction.name
             clock.check()
             hint = Hint.of(prediction, case, state.limits.grid)
@@ -176,7 +175,7 @@ def _search(
     return name
 
 
-def _predict(case: Case, grid: Grid, options: Options, clock: Clock) -> Prediction:
+def predict(case: Case, grid: Grid, options: Options, clock: Clock) -> Prediction:
     if options.model != "lp":
         from ucdive.learn.predictors import load_predictor
 

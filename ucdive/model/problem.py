@@ -49,7 +49,8 @@ class Structure:
 class Problem:
     """A MIP without line limits, and the maps that let the search add them.
 
-    Maps hold column numbers, with -1 where there is no such column.
+    Maps hold column numbers, with -1 where there is no such column. With S scenarios, all but `on`
+    have S * T periods; see `two_stage`.
     """
 
     mip: Mip
@@ -66,6 +67,15 @@ class Problem:
     def net_injection(self, x: Floats) -> Floats:
         """(B, T)"""
         return self.fixed_injection + (self.injection @ x).reshape(self.fixed_injection.T.shape).T
+
+    @property
+    def periods(self) -> int:
+        """Those of the dispatch."""
+        return int(self.fixed_injection.shape[1])
+
+    def in_all_scenarios(self, by_period: np.ndarray) -> np.ndarray:
+        """An array over the commitments' periods, repeated over those of the dispatch."""
+        return np.tile(by_period, self.periods // self.on.shape[1])
 
     def with_cuts(self, cuts: Covers) -> "Problem":
         """The same problem with these rows last, priced like the other rows that join units."""

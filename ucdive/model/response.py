@@ -17,6 +17,7 @@ class LinearCaps:
     slopes: Floats  # (K, G, T)
     widths: Floats  # (3, K, G, T) of the cost segments
     headroom: Floats  # (3, G, T) of output plus reserve
+    min_power: Floats  # (G, T)
 
 
 class Response:
@@ -45,7 +46,7 @@ class Response:
             np.stack([within, within - first, np.where(once, first - only, within - last)])
             for within, first, last, only in (self._widths, self._headroom)
         )
-        return LinearCaps(self._slopes, widths, headroom)
+        return LinearCaps(self._slopes, widths, headroom, self.units.min_power)
 
     def costs(
         self, energy: Floats, reserve: Floats, on: Floats, start: Floats, stop: Floats

@@ -161,7 +161,7 @@ class Scheduler:
         )
         if window:
             window.hold(lower, upper)
-        ids = ids[chosen.periods[state.limits.keys[ids, 2]]]
+        ids = ids[state.problem.in_all_scenarios(chosen.periods)[state.limits.keys[ids, 2]]]
         sub = submip.build(state, chosen.name, chosen.fixing, ids, bounds=(lower, upper))
         sub.window = window
         return sub

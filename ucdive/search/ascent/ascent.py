@@ -52,7 +52,7 @@ class Ascent:
         self._price = np.append(np.zeros(self._sparse), price)
         self._ids: Ints = np.zeros(0, int)
         self._limit_price: Floats = np.zeros(0)
-        self.typical_price = _typical(price, structure.response.units.segment_cost)
+        self.typical_price = _typical(price, structure.response.linear_caps().slopes)
         self._smoothing = Smoothing(problem, self.typical_price)
         self.softness = tuning.FIRST_SOFTNESS
         self._value, self._answer = self._evaluate(self._price, self._ids, self._limit_price, None)

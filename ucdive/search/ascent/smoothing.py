@@ -18,9 +18,10 @@ from ucdive.search.ascent.curvature import Slide, Switching, by_period
 
 @dataclass(frozen=True, eq=False)
 class UnitMoves:
-    """How the units' columns move. Arrays are (T, G)."""
+    """How the units' columns move. Arrays are (S, T, G), for S scenarios."""
 
-    columns: Ints  # (5, T, G) on, start, stop, output, and the reserve product that pays best
+    # (3 + 2 S, T, G) on, start, stop, the outputs, and the reserve products that pay best
+    columns: Ints
     switching: Switching
     running: Tensor  # output when on
     spare: Tensor  # reserve when on
@@ -30,23 +31,22 @@ class UnitMoves:
 
     def moved(self, pull: Tensor) -> Tensor:
         """The change in `columns` when their reduced costs fall by `pull`."""
-        on, start, stop, output, reserve = pull
+        (on, start, stop), (output, reserve) = pull[:3], np.split(pull[3:], 2)
         starting = self.switching.starting
         switch = starting * start + (starting - 1) * stop
-        state = on + self.running * output + self.spare * reserve + switch
+        state = on + (self.running * output + self.spare * reserve).sum(axis=0) + switch
         state[:-1] -= switch[1:]
         on, more = self.switching.moved(state), self.output_bend * (output - self.sold * reserve)
         step = np.diff(on, axis=0, prepend=np.float32(0))
         held = self.reserve_bend * reserve + self.spare * on - self.sold * more
-        return np.stack(
-            [on, starting * step, (starting - 1) * step, more + self.running * on, held]
-        )
+        states = [on, starting * step, (starting - 1) * step]
+        return np.concatenate([states, more + self.running * on, held])
 
     def variance(self) -> Tensor:
         """The diagonal of `moved`, in output and reserve alone."""
-        on, none = self.switching.spread**2, np.zeros_like(self.sold)
+        on = self.switching.spread**2
         held = self.reserve_bend + self.spare**2 * on + self.sold**2 * self.output_bend
-        return np.stack([none, none, none, self.output_bend + self.running**2 * on, held])
+        return np.concatenate([[0 * on] * 3, self.output_bend + self.running**2 * on, held])
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +62,7 @@ class Smoothing:
     def __init__(self, problem: Problem, typical_price: float) -> None:
         assert problem.structure
         self._structure, mip = problem.structure, problem.mip
+        self._problem, self._periods = problem, problem.on.shape[1]
         self._caps = self._structure.response.linear_caps()
         self._alone = np.flatnonzero(~self._structure.unit_columns & (mip.upper > mip.lower))
         self._base = np.where(self._structure.unit_columns, 0, mip.lower)
@@ -83,7 +84,7 @@ class Smoothing:
 
     def answer(self, reduced_cost: Floats, softness: float, before: Answer | None) -> Answer:
         c, response, caps = self._structure.thermal, self._structure.response, self._caps
-        units, width = response.units, softness * self._unit_width
+        width, once = softness * self._unit_width, np.s_[:, : self._periods]
         earlier = before.slides if before else (None, None, None)
         x, bend = self._base.copy(), np.zeros(len(reduced_cost))
         alone = Slide(reduced_cost[self._alone], softness * self._width, earlier[0])
@@ -101,34 +102,42 @@ class Smoothing:
         margin = paid - reduced_cost[c.power]
         segments = Slide(caps.slopes - margin, width, earlier[2])
 
-        within, first, last = (
-            np.einsum("kgt,skgt->sgt", segments.value, caps.widths) + paid * caps.headroom
+        kinds = np.einsum("kgt,skgt->sgt", segments.value, caps.widths) + paid * caps.headroom
+        kinds[0] -= margin * caps.min_power
+        kinds = kinds.reshape(3, len(self._size), -1, self._periods)  # by scenario
+        within, first, last = kinds.sum(axis=2)
+        on, start, stop = c.on[once], c.start[once], c.stop[once]
+        stop_cost = reduced_cost[stop]
+        stop_cost[:, 1:] -= last[:, :-1]
+        path_costs = PathCosts(
+            reduced_cost[on] + within, reduced_cost[start] - first, stop_cost, np.zeros(on.shape)
         )
-        stop = reduced_cost[c.stop]
-        stop[:, 1:] -= last[:, :-1]
-        on_cost = reduced_cost[c.on] + within - margin * units.min_power
-        path_costs = PathCosts(on_cost, reduced_cost[c.start] - first, stop, np.zeros(stop.shape))
-        temperature = width * self._size
+        temperature = width * self._size * kinds.shape[2]
         graph = response.paths.soft_graph(path_costs, temperature[:, 0])
 
         states = np.stack([graph.on, -graph.start, -np.pad(graph.stop[:, 1:], ((0, 0), (0, 1)))])
+        states = self._problem.in_all_scenarios(states)
         room = np.maximum(np.einsum("sgt,skgt->kgt", states, caps.widths), 0)
-        power = units.min_power * graph.on + (segments.share * room).sum(axis=0)
+        power = caps.min_power * states[0] + (segments.share * room).sum(axis=0)
         spare = np.maximum((states * caps.headroom).sum(axis=0) - power, 0)
         x[reserve] = sold * spare
-        x[c.on], x[c.start], x[c.stop], x[c.power] = graph.on, graph.start, graph.stop, power
-        running = units.min_power + (segments.share * caps.widths[0]).sum(axis=0)
+        x[on], x[start], x[stop], x[c.power] = graph.on, graph.start, graph.stop, power
+        running = caps.min_power + (segments.share * caps.widths[0]).sum(axis=0)
         free = ~(response.paths.limits.must_be_on | response.paths.limits.must_be_off)
+
+        def by_scenario(series: Floats) -> Tensor:
+            return by_period(series).reshape(-1, *on.T.shape)
+
         moves = UnitMoves(
-            columns=np.stack([c.on.T, c.start.T, c.stop.T, c.power.T, reserve.T]),
+            columns=np.hstack([on, start, stop, c.power, reserve]).T.reshape(-1, *on.T.shape),
             switching=Switching(
                 graph, free, temperature, before.units.switching if before else None
             ),
-            running=by_period(running),
-            spare=by_period(sold * (units.max_power - running)),
-            sold=by_period(sold),
-            output_bend=by_period((segments.bend * room).sum(axis=0)),
-            reserve_bend=by_period(held.bend * spare * holds),
+            running=by_scenario(running),
+            spare=by_scenario(sold * (caps.headroom[0] - running)),
+            sold=by_scenario(sold),
+            output_bend=by_scenario((segments.bend * room).sum(axis=0)),
+            reserve_bend=by_scenario(held.bend * spare * holds),
         )
         value = reduced_cost @ self._base + alone.value @ self._span + graph.value.sum()
         return Answer(float(value), x, bend, moves, (alone, held, segments))

@@ -1,6 +1,8 @@
 """What every predictor returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -33,6 +35,13 @@ class Prediction:
     accuracy: Floats  # (G, T) chance that rounding `on` is right; Algorithm 1 ranks by it
     limits: LineLimits | None = None  # expected to bind; all exist under the security asked for
     price: Floats | None = None  # (B, T) expected at each bus, in $/MW per period
+
+
+class Guess(Protocol):
+    """What stands in for the predictor: an earlier result, or the predictions of scenarios."""
+
+    def prediction(self, case: Case, afresh: Callable[[], Prediction]) -> Prediction:
+        """`afresh` asks the predictor."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -106,7 +106,7 @@ class Neighbourhoods:
         paces = {name: effort.pace() for name, effort in efforts.items()}
         # Priced limits make a long sub-MIP slow, so on a congested grid the short ones go first.
         assert self.relaxed
-        priced = np.count_nonzero(self.relaxed.limit_price) / self.state.problem.on.shape[1]
+        priced = np.count_nonzero(self.relaxed.limit_price) / self.state.problem.periods
         late = {
             name: kind.effort.seconds + priced * kind.span / 200
             for name, kind in self._kinds.items()

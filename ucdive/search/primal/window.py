@@ -16,7 +16,8 @@ class Window:
 
     @classmethod
     def of(cls, problem: Problem, base: Floats, periods: Bools) -> "Window":
-        stated = [problem.on, problem.overflow]
+        stated = [problem.in_all_scenarios(problem.on), problem.overflow]
+        periods = problem.in_all_scenarios(periods)
         if problem.structure:
             stated += [*problem.structure.thermal.segments, *problem.structure.thermal.reserve]
         columns, ends = np.vstack(stated), problem.injection.indptr[:: len(problem.fixed_injection)]

@@ -20,7 +20,8 @@ class Lifter:
     def __init__(self, problem: Problem) -> None:
         structure, mip = problem.structure, problem.mip
         assert structure
-        self._on, self._units = problem.on, structure.response.units
+        self._on, self._bus = structure.thermal.on, structure.response.units.bus
+        self._size = mip.upper[structure.thermal.power]
         self._island = structure.island
         # (B, T) the middle of each bus's net injection, and how far it can swing either way.
         self._middle = problem.net_injection((mip.lower + mip.upper) / 2)
@@ -37,7 +38,7 @@ class Lifter:
             factors[block] -= np.median(factors[block], axis=1, keepdims=True)
         excess = factors @ self._middle + np.abs(factors) @ self._swing - cap + 1e-7
         excess[excess <= 0] = np.inf
-        share, size = factors[:, self._units.bus], self._units.max_power
+        share, size = factors[:, self._bus], self._size
         kind, unit = np.nonzero(share * size.max(axis=1) > excess.min(axis=1, keepdims=True))
         amount = share[kind, unit, None] * size[unit] - excess[kind]
         pair, period = np.nonzero(amount >= _SMALLEST_MW)

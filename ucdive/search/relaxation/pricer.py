@@ -18,7 +18,8 @@ from ucdive.search.relaxation import tuning
 from ucdive.search.relaxation.lagrangian import Lagrangian
 from ucdive.search.relaxation.limits import Limits
 from ucdive.search.relaxation.point import Estimate, Point
-from ucdive.search.relaxation.sifting import Frozen, Sifter
+from ucdive.search.relaxation.scenario_sifting import sifter_for
+from ucdive.search.relaxation.sifting import Frozen
 from ucdive.search.relaxation.submodel import Fixing
 
 
@@ -73,7 +74,7 @@ class PathPricer:
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
         self._problem, self._limits = problem, limits
-        self._sifter = Sifter(problem)
+        self._sifter = sifter_for(problem)
         self._lagrangian = lru_cache(4)(lambda point: Lagrangian(limits, point))
         self._slopes = lru_cache(4)(lambda p: self._sifter.slopes(self._lagrangian(p).reduced_cost))
         self._graph = lru_cache(1)(lambda point, node: self._lagrangian(point).graph(node))
@@ -87,7 +88,7 @@ class PathPricer:
             slopes = sifter.slopes(problem.mip.cost - around.T.ravel() @ problem.injection)
             return Restriction(guess, sifter.freeze(guess, slopes, keep, None))
         period = self._limits.keys[around.limit_ids[around.limit_price > 0], 2]
-        limits: Ints = np.bincount(period, minlength=problem.on.shape[1])
+        limits: Ints = np.bincount(period, minlength=problem.periods)
         x = None if around.smooth else around.x
         count = keep + (tuning.KEPT_PER_LIMIT * limits).astype(int)
         count *= tuning.SMOOTH_DOUBT if around.smooth else 1

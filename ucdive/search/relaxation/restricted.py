@@ -101,7 +101,7 @@ class RestrictedLp:
             short = point.shortage > tuning.NO_SHORTAGE_MW
             thaw = gain > (0 if short else tolerance * abs(point.objective))
             broken = np.setdiff1d(limits.most_broken(limits.slack(point.x), count), self.limit_ids)
-            if not thaw and len(broken) < point.problem.on.shape[1] * (count // 4):
+            if not thaw and len(broken) < point.problem.periods * (count // 4):
                 broken = np.union1d(broken, limits.broken(point.x, count))
             broken = np.setdiff1d(broken, self.limit_ids)
             log.log(
@@ -181,4 +181,4 @@ class RestrictedLp:
 
 def _near(state: State, guess: Fixing, start: Estimate | None) -> Restriction:
     priced = int(np.count_nonzero(start.limit_price)) if start else 0
-    return state.pricer.restrict(guess, start, tuning.kept_outputs(priced, guess.on.shape[1]))
+    return state.pricer.restrict(guess, start, tuning.kept_outputs(priced, state.problem.periods))

@@ -19,7 +19,7 @@ def from_hint(state: State, hint: Hint) -> RestrictedLp:
     """Fix the confident commitments, and the outputs that the hint's prices leave in no doubt."""
     plan = state.paths.nearest(hint.on)
     guess = Fixing.of(plan, np.where(plan, hint.on, 1 - hint.on) >= tuning.SURE)
-    keep = tuning.kept_outputs(len(hint.limits), plan.shape[1])
+    keep = tuning.kept_outputs(len(hint.limits), state.problem.periods)
     restriction = state.pricer.restrict(guess, hint.price, keep)
     return RestrictedLp(state, restriction, None, state.limits.register(hint.limits))
 
