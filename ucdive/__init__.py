@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ucdive.runs.pypsa import optimize_pypsa
     from ucdive.runs.simulation.api import simulate
     from ucdive.runs.simulation.summary import Simulation
+    from ucdive.scenarios.result import ScenarioResult
     from ucdive.solution.result import Result
 
 __version__ = "0.1.0"
@@ -22,6 +23,7 @@ __all__ = [
     "Case",
     "InputError",
     "Result",
+    "ScenarioResult",
     "Simulation",
     "Verdict",
     "optimize_pypsa",
@@ -36,6 +38,7 @@ __all__ = [
 _HOMES = {
     "Case": "ucdive.case.records",
     "Result": "ucdive.solution.result",
+    "ScenarioResult": "ucdive.scenarios.result",
     "Simulation": "ucdive.runs.simulation.summary",
     "Verdict": "ucdive.check.verdict",
     "optimize_pypsa": "ucdive.runs.pypsa",

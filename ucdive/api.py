@@ -1,9 +1,9 @@
 """The public functions."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, Unpack, overload
 
 from ucdive.case.horizon import records_of
 from ucdive.case.records import Case, Security
@@ -14,11 +14,13 @@ from ucdive.files import PathLike
 from ucdive.formats.reader import read_case
 from ucdive.options import Options, require_cutoffs
 from ucdive.progress import reporting
+from ucdive.scenarios import sources as several
+from ucdive.scenarios.result import ScenarioResult
+from ucdive.solution.commitment import Commitment
 from ucdive.solution.record import Milestone
 from ucdive.solution.result import Result
-from ucdive.source import Source, is_exported, solve_source
-
-_UNITCOMMITMENT_JL = Security(ptdf_cutoff=0.005, lodf_cutoff=0.001)
+from ucdive.solution.stored import Solution
+from ucdive.source import AnyCase, AnySolution, Source, is_exported, solve_source
 
 
 def read(path: PathLike | Mapping[str, Any]) -> Case:
@@ -37,8 +39,31 @@ def read(path: PathLike | Mapping[str, Any]) -> Case:
     return read_case(path)
 
 
+class _Settings(TypedDict, total=False):
+    model: PathLike
+    solver: str
+    gap: float
+    time_limit: float
+    jobs: int | None
+    contingencies: bool
+    ptdf_cutoff: float
+    lodf_cutoff: float
+    formulation: str
+    search: str
+    branching: PathLike
+    start: AnySolution | ScenarioResult | None
+    after: AnySolution | None
+    after_hour: float | None
+    commitment: AnySolution | ScenarioResult | None
+    progress: bool | Callable[[Milestone], None]
+
+
+@overload
+def solve(case: AnyCase, **settings: Unpack[_Settings]) -> Result: ...  # type: ignore[overload-overlap]
+@overload
+def solve(case: Sequence[AnyCase], **settings: Unpack[_Settings]) -> ScenarioResult: ...
 def solve(
-    case: Case | PathLike | Mapping[str, Any],
+    case: Case | PathLike | Mapping[str, Any] | Sequence[Case | PathLike | Mapping[str, Any]],
     *,
     model: PathLike = "auto",
     solver: str = "auto",
@@ -51,15 +76,17 @@ def solve(
     formulation: str = "tight",
     search: str = "prove",
     branching: PathLike = "relpscost",
-    start: Result | PathLike | Mapping[str, Any] | None = None,
+    start: Result | ScenarioResult | PathLike | Mapping[str, Any] | None = None,
     after: Result | PathLike | Mapping[str, Any] | None = None,
     after_hour: float | None = None,
+    commitment: Result | ScenarioResult | PathLike | Mapping[str, Any] | None = None,
     progress: bool | Callable[[Milestone], None] = False,
-) -> Result:
+) -> Result | ScenarioResult:
     """Find a checked schedule, and a bound on the cost of any schedule.
 
     Args:
-        case: A `Case`, anything that `read` takes, or the path of a bundle.
+        case: A `Case`, anything that `read` takes, or the path of a bundle. A list of cases is
+            solved as scenarios that share one commitment, and gives a `ScenarioResult`.
         model: What predicts the commitments: "pi-gcn", "mb-gcn", a model file, "lp" (no learning)
             or "none" (a plain MIP solver). "auto" is "pi-gcn", but "lp" on very large grids.
         solver: "scip" or "highs" puts every MIP in that solver. "auto" takes the faster for each.
@@ -76,6 +103,8 @@ def solve(
             a prediction. Elements are matched by name. It can save time, and limits nothing.
         after: The result or solution file of the day before, which sets the initial state.
         after_hour: Hours into `after` at which this case begins, by default its end.
+        commitment: A result or solution file whose on/off decisions are kept, so that only the
+            dispatch is left to find.
         progress: True shows the cost, bound and gap while the solve runs. A function is called
             with each `Milestone` instead.
 
@@ -96,11 +125,20 @@ def solve(
         search,
         os.fspath(branching),
     )
-    source = Source(case, after=after, after_hour=after_hour, start=start)
-    clock, result = Clock(time_limit), None
+    fixed = None if commitment is None else Commitment.of(several.any_scenario(commitment))
+    start = None if start is None else several.any_scenario(start)
+    sources = [
+        Source(each, after=after, after_hour=after_hour, start=start, commitment=fixed)
+        for each in several.cases_in(case)
+    ]
+    clock = Clock(time_limit)
+    result: Result | ScenarioResult | None = None
     try:
         with clock.holding_exceptions(), reporting(progress) as on_progress:
-            result = solve_source(source, options, clock, on_progress)
+            if several.holds_scenarios(case):
+                result = several.solve_sources(sources, options, clock, on_progress)
+            else:
+                result = solve_source(sources[0], options, clock, on_progress)
         if clock.held:
             raise clock.held
     except BaseException as error:
@@ -113,8 +151,8 @@ def solve(
 
 
 def validate(
-    case: Case | PathLike | Mapping[str, Any],
-    solution: Result | PathLike | Mapping[str, Any],
+    case: Case | PathLike | Mapping[str, Any] | Sequence[Case | PathLike | Mapping[str, Any]],
+    solution: Result | ScenarioResult | PathLike | Mapping[str, Any],
     *,
     contingencies: bool = True,
     ptdf_cutoff: float = 0.0,
@@ -126,18 +164,23 @@ def validate(
 
     `solution` is a result, a solution file or its parsed JSON, or the folder of a simulation. The
     other arguments are those of `solve`. Flows are checked as they say, whatever the schedule was
-    solved with.
+    solved with. For a list of cases, each scenario is checked, and that they share their
+    commitment; the verdict's cost and MWh are then expected values.
     """
     from ucdive.check.validator import check_schedule, check_solution
 
     security = Security(contingencies, ptdf_cutoff, lodf_cutoff)
     require_cutoffs(security)
-    source = Source(case, after=after, after_hour=after_hour)
+    sources = [Source(each, after=after, after_hour=after_hour) for each in several.cases_in(case)]
+    if several.holds_scenarios(case):
+        return several.validate_sources(sources, solution, security)
+    if isinstance(solution, ScenarioResult):
+        raise InputError("a result of scenarios is checked against the list of their cases")
     if isinstance(solution, str | os.PathLike) and Path(solution).is_dir():
         from ucdive.runs.simulation.checking import Audit
 
-        return Audit(source, solution, security).run()
-    case = source.read()
+        return Audit(sources[0], solution, security).run()
+    case = sources[0].read()
     if not isinstance(solution, Result):
         return check_solution(case, solution, security)
     if solution.schedule is None:
@@ -147,14 +190,30 @@ def validate(
     return check_schedule(case, solution.schedule, security)
 
 
+@overload
+def read_result(  # type: ignore[overload-overlap]
+    path: Solution,
+    case: AnyCase,
+    *,
+    after: AnySolution | None = ...,
+    after_hour: float | None = ...,
+) -> Result: ...
+@overload
+def read_result(
+    path: Solution,
+    case: Sequence[AnyCase],
+    *,
+    after: AnySolution | None = ...,
+    after_hour: float | None = ...,
+) -> ScenarioResult: ...
 def read_result(
     path: PathLike | Mapping[str, Any],
-    case: Case | PathLike | Mapping[str, Any],
+    case: Case | PathLike | Mapping[str, Any] | Sequence[Case | PathLike | Mapping[str, Any]],
     *,
     after: Result | PathLike | Mapping[str, Any] | None = None,
     after_hour: float | None = None,
-) -> Result:
-    """Load a solution file, ours or UnitCommitment.jl's, as a result of `case`.
+) -> Result | ScenarioResult:
+    """Load a solution file, ours or UnitCommitment.jl's, as a result of `case` or of a list.
 
     The schedule is checked again, with the flow settings that it was solved with. The status, the
     bound and the prices are taken from the file. Give `after` and `after_hour` if the solve had
@@ -163,32 +222,13 @@ def read_result(
     Raises:
         InputError: The file does not fit the case, or its schedule breaks a rule.
     """
-    from ucdive.check.validator import check_stored
+    from ucdive.check.restore import restored
     from ucdive.solution.stored import StoredSolution
 
-    stored = StoredSolution(Source(case, after=after, after_hour=after_hour).read(), path)
-    claims = stored.claims
-    for security in [claims.security] if claims.security else [Security(), _UNITCOMMITMENT_JL]:
-        if verdict := check_stored(stored, security):
-            break
-    else:
-        cause = " ".join(filter(None, (verdict.violations[0].message, stored.other_start())))
-        raise InputError(f"{stored.source}: it is not valid for {stored.case.source}: {cause}")
-    cost = verdict.cost if claims.objective is None else claims.objective
-    bound = claims.bound
-    return Result(
-        status="optimal" if claims.status == "optimal" else "feasible",
-        objective=cost,
-        bound=bound,
-        gap=Milestone(0, cost, bound).gap,
-        seconds=claims.seconds or 0.0,
-        model=claims.model or "none",
-        case=stored.case,
-        security=security,
-        schedule=stored.schedule(),
-        prices=stored.prices(),
-        history=claims.history,
-    )
+    sources = [Source(each, after=after, after_hour=after_hour) for each in several.cases_in(case)]
+    if several.holds_scenarios(case):
+        return several.read_sources(sources, path)
+    return restored(StoredSolution(sources[0].read(), path))
 
 
 def _shape(case: Case) -> list[int]:

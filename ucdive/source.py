@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ucdive.case.records import Case
 from ucdive.check.wording import unchecked
@@ -16,10 +16,16 @@ from ucdive.formats.reader import is_other_format, read_case
 from ucdive.julia.bundle.solve import is_bundle, load_bundle, load_through_julia
 from ucdive.options import Options
 from ucdive.process import one_blas_thread
+from ucdive.solution.commitment import Commitment
 from ucdive.solution.record import Milestone
 from ucdive.solution.result import Result
 
+if TYPE_CHECKING:
+    from ucdive.search.guess.start import Start
+
 log = logging.getLogger(__name__)
+
+_AS_IF_CERTAIN = 'ignored "Scenario weight": without --scenarios a case is solved as if certain'
 
 AnyCase = Case | PathLike | Mapping[str, Any]
 AnySolution = Result | PathLike | Mapping[str, Any]
@@ -35,6 +41,7 @@ class Source:
     after_hour: float | None = None
     start: AnySolution | None = None  # the search begins at its commitments
     outages: str | Sequence[str] | None = None  # in place of the case's contingencies
+    commitment: Commitment | None = None  # fixes when every unit runs
 
     def __post_init__(self) -> None:
         if self.after is None and self.after_hour is not None:
@@ -46,7 +53,7 @@ class Source:
 
     @property
     def files(self) -> list[Path]:
-        given = (self.case, self.after, self.start)
+        given = (self.case, self.after, self.start, self.commitment and self.commitment.source)
         return [file for p in given if isinstance(p, str | os.PathLike) for file in files_of(p)]
 
     def read(self) -> Case:
@@ -57,7 +64,18 @@ class Source:
             from ucdive.solution.carry import carry_over
 
             case = carry_over(case, self.after, self.after_hour)
-        return case
+        return self.commitment.imposed_on(case) if self.commitment else case
+
+    def start_for(self, case: Case, options: Options) -> "Start | None":
+        if self.start is None:
+            return None
+        if options.model == "none":
+            raise InputError("--start is a guess for ucdive's search, which --model none skips")
+        from ucdive.search.guess.start import Start
+        from ucdive.solution.earlier import earlier_record, periods_ahead
+
+        record = earlier_record(self.start, case)
+        return Start.of(record, periods_ahead(case, record.case))
 
 
 def is_exported(path: object) -> bool:
@@ -91,21 +109,14 @@ def solve_source(
     clock: Clock,
     on_progress: Callable[[Milestone], None] | None = None,
 ) -> Result:
-    from ucdive.search.guess.start import Start
     from ucdive.solver import solve_case
 
-    if source.start is not None and options.model == "none":
-        raise InputError("--start is a guess for ucdive's search, which --model none skips")
-
-    def prepare(case: Case) -> Start | None:
+    def prepare(case: Case) -> "Start | None":
         for warning in unchecked(case, options.security):
             log.warning("%s: %s", case.source, warning)
-        if source.start is None:
-            return None
-        from ucdive.solution.earlier import earlier_record, periods_ahead
-
-        record = earlier_record(source.start, case)
-        return Start.of(record, periods_ahead(case, record.case))
+        if case.scenario_weight != 1 and source.commitment is None:
+            log.warning("%s: %s", case.source, _AS_IF_CERTAIN)
+        return source.start_for(case, options)
 
     path = source.path
     with one_blas_thread:
@@ -143,3 +154,5 @@ def _require_as_exported(source: Source, options: Options) -> None:
         )
     if source.outages is not None:
         raise InputError(f"{source.path}: --outages cannot change an exported model")
+    if source.commitment is not None:
+        raise InputError(f"{source.path}: --commitment cannot change an exported model")

@@ -3,9 +3,8 @@ module Documents
 
 import DataStructures: OrderedDict
 
-"The format 0.4 document of an instance as it is now, with any changes made since it was read."
-function document(instance)
-    sc = only(instance.scenarios)
+"The format 0.4 document of a scenario as it is now, with any changes made since it was read."
+function document(instance, sc = only(instance.scenarios))
     # UnitCommitment.slice shortens neither `sc.time` nor a unit's commitment status.
     horizon = instance.time
     hours(periods) = periods === nothing ? nothing : periods * sc.time_step / 60
@@ -15,6 +14,8 @@ function document(instance)
             "Time horizon (min)" => horizon * sc.time_step,
             "Time step (min)" => sc.time_step,
             "Power balance penalty (\$/MW)" => sc.power_balance_penalty,
+            "Scenario name" => sc.name,
+            "Scenario weight" => sc.probability,
         ),
         "Buses" => section(b -> fields("Load (MW)" => b.load), sc.buses),
         "Generators" => merge(

@@ -31,12 +31,19 @@ Base.showerror(io::IO, failure::Error) = print(io, "UCDive: ", failure.message)
 Solve a case file, a bundle or a `UnitCommitmentInstance`, and return UnitCommitment.jl's
 solution dictionary. Throw `UCDive.Error` if there is no schedule.
 
+A vector of paths, or an instance with several scenarios, is solved for one shared commitment.
+The dictionary then holds a solution under each scenario's name.
+
 `model` names the predictor. The other options are those of Python's `ucdive.solve`, such as
 `solver`, `jobs` and `contingencies`.
 """
-function solve(path::AbstractString; options...)
+solve(path::AbstractString; options...) = _solve(abspath(path), options)
+
+solve(paths::AbstractVector{<:AbstractString}; options...) = _solve(abspath.(paths), options)
+
+function _solve(case, options)
     return mktempdir() do folder
-        reply = _ask(folder, options, "task" => "solve", "case" => abspath(path))
+        reply = _ask(folder, options, "task" => "solve", "case" => case)
         if reply["objective"] === nothing
             throw(Error(reply["message"]))
         end
@@ -46,7 +53,8 @@ end
 
 function solve(instance::UnitCommitment.UnitCommitmentInstance; options...)
     return mktempdir() do folder
-        return solve(_write_case(folder, instance); options...)
+        paths = [_write_scenario(folder, instance, k) for k in eachindex(instance.scenarios)]
+        return solve(length(paths) == 1 ? only(paths) : paths; options...)
     end
 end
 
@@ -113,10 +121,14 @@ end
 
 function _write_case(folder, instance)
     if length(instance.scenarios) != 1
-        throw(Error("the instance has $(length(instance.scenarios)) scenarios; only one is supported"))
+        throw(Error("the model has several scenarios; give its instance to UCDive.solve"))
     end
-    path = joinpath(folder, "instance.json")
-    write(path, JSON.json(Documents.document(instance)))
+    return _write_scenario(folder, instance, 1)
+end
+
+function _write_scenario(folder, instance, k)
+    path = joinpath(folder, "scenario$k.json")
+    write(path, JSON.json(Documents.document(instance, instance.scenarios[k])))
     return path
 end
 

@@ -81,6 +81,17 @@ const OPTIONS = (model = "lp", gap = 1e-6, jobs = 1)
         @test UnitCommitment.validate(instance, solution)
     end
 
+    @testset "scenarios share their commitment" begin
+        paths = [cp(path, joinpath(dirname(path), "$name.json")) for name in ("calm", "peak")]
+        instance = UnitCommitment.read(paths)
+        instance.scenarios[1].buses_by_name["city"].load[2] = 80.0
+        solution = UCDive.solve(instance; OPTIONS...)
+        @test solution["calm"]["Is on"] == solution["peak"]["Is on"]
+        @test solution["calm"]["Thermal production (MW)"]["unit_1"] ≈ [60, 60] atol = 1e-3
+        @test UnitCommitment.validate(instance, solution)
+        @test UCDive.solve(paths; OPTIONS...)["ucdive"]["Objective (\$)"] ≈ 3500
+    end
+
     @testset "solve an instance with a derated unit and a lifted limit" begin
         instance = UnitCommitment.read(path)
         instance.scenarios[1].thermal_units_by_name["unit_1"].max_power[2] = 75.0

@@ -85,6 +85,10 @@ class Case(Editable, Frozen):
     """When the first period begins, if the case says."""
     notes: tuple[str, ...] = ()
     """Sentences on what was approximated or left out when the case was converted."""
+    scenario_name: str = ""
+    """Its name as one of several scenarios, if the case says."""
+    scenario_weight: float = 1.0
+    """Its probability among several scenarios is this over the sum of their weights."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -20,6 +20,9 @@ from ucdive.clock import Clock
 from ucdive.errors import InputError
 from ucdive.options import Options
 from ucdive.process import one_blas_thread
+from ucdive.scenarios.result import ScenarioResult
+from ucdive.scenarios.sources import cases_in, holds_scenarios, solve_sources
+from ucdive.solution.commitment import Commitment
 from ucdive.solution.result import Result
 from ucdive.source import Source, solve_source
 
@@ -27,7 +30,7 @@ log = logging.getLogger("ucdive")
 
 PROTOCOL = 1
 _TEXT, _NUMBER, _NONE = (str,), (int, float), (type(None),)
-_OF_CASES = {"start": _TEXT, "after": _TEXT, "after_hour": _NUMBER}
+_OF_CASES = {"start": _TEXT, "after": _TEXT, "after_hour": _NUMBER, "commitment": _TEXT}
 _OPTIONS: dict[str, tuple[type, ...]] = {
     "model": _TEXT,
     "gap": _NUMBER,
@@ -65,8 +68,15 @@ def serve(folder: Path, clock: Clock | None = None) -> dict[str, Any]:
         if of_cases:
             raise InputError(f"the option {next(iter(of_cases))} is for `solve`, not `optimize!`")
         return _optimize(request, options, clock)
-    result = solve_source(Source(request["case"], **of_cases), options, clock)
-    if result.schedule is not None:
+    if "commitment" in of_cases:
+        of_cases["commitment"] = Commitment.of(of_cases["commitment"])
+    sources = [Source(case, **of_cases) for case in cases_in(request["case"])]
+    result: Result | ScenarioResult
+    if holds_scenarios(request["case"]):
+        result = solve_sources(sources, options, clock)
+    else:
+        result = solve_source(sources[0], options, clock)
+    if result.objective is not None:
         result.write(folder / "solution.json")
     return _reply(result, clock)
 
@@ -104,7 +114,7 @@ def _optimize(request: dict[str, Any], options: Options, clock: Clock) -> dict[s
     return reply | {"values": model.variable_values(result), "limits": model.binding_rows(result)}
 
 
-def _reply(result: Result, clock: Clock) -> dict[str, Any]:
+def _reply(result: Result | ScenarioResult, clock: Clock) -> dict[str, Any]:
     return {
         "status": result.status,
         "termination": _termination(result, clock),
@@ -116,7 +126,7 @@ def _reply(result: Result, clock: Clock) -> dict[str, Any]:
     }
 
 
-def _termination(result: Result, clock: Clock) -> str:
+def _termination(result: Result | ScenarioResult, clock: Clock) -> str:
     """The name of JuMP's termination status."""
     if result.status in ("optimal", "infeasible"):
         return result.status.upper()
@@ -125,7 +135,7 @@ def _termination(result: Result, clock: Clock) -> str:
     # The search stops a little early, to leave time for the check.
     if clock.left <= 0.05 * clock.elapsed:
         return "TIME_LIMIT"
-    return "OTHER_ERROR" if result.schedule is None else "OTHER_LIMIT"
+    return "OTHER_ERROR" if result.objective is None else "OTHER_LIMIT"
 
 
 def _stop_with_julia(clock: Clock, parent: int) -> None:

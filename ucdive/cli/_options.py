@@ -30,6 +30,13 @@ strict_option = click.option(
 )
 
 
+scenarios_option = click.option(
+    "--scenarios",
+    is_flag=True,
+    help="The cases are scenarios of one problem, and share their commitment.",
+)
+
+
 def _line_names(ctx: click.Context, param: click.Parameter, text: str | None) -> Any:
     return text if text in (None, "all") else [name.strip() for name in str(text).split(",")]
 

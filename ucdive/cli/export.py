@@ -3,6 +3,7 @@ from pathlib import Path
 
 import click
 
+from ucdive.cli._options import scenarios_option
 from ucdive.errors import InputError
 from ucdive.files import guard_outputs
 from ucdive.julia.formulation import PWL_COSTS, RAMPING
@@ -24,6 +25,7 @@ _LINE_ROWS = {
     metavar="PATH",
     help="The .h5 file, or a folder, which several cases need.  [default: CASE's name, here]",
 )
+@scenarios_option
 @click.option(
     "--backend",
     type=click.Choice(["auto", "julia", "python"]),
@@ -48,6 +50,7 @@ _LINE_ROWS = {
 def command(
     cases: tuple[str, ...],
     output: str | None,
+    scenarios: bool,
     backend: str,
     line_rows: str,
     ramping: str | None,
@@ -56,8 +59,13 @@ def command(
     """Write each case as a bundle: an MPS model and an HDF5 file of data.
 
     `ucdive solve case.h5` solves that model, with any rows and columns that you add to it.
-    `ucdive setup-julia` installs the julia back end.
+    `ucdive setup-julia` installs the julia back end. With --scenarios, all cases make one bundle.
     """
+    if scenarios:
+        if backend == "julia" or ramping or pwl_costs:
+            raise InputError("--scenarios is for the python back end")
+        _export_scenarios(cases, output, line_rows)
+        return
     if backend == "python" and (ramping or pwl_costs):
         raise InputError("--ramping and --pwl-costs are for the julia back end")
     if backend == "julia" or ramping or pwl_costs:
@@ -91,6 +99,22 @@ def command(
         click.echo(_LINE_ROWS[line_rows])
     if failed:
         raise InputError(f"{failed} of {len(cases)} cases were not exported")
+
+
+def _export_scenarios(cases: tuple[str, ...], output: str | None, line_rows: str) -> None:
+    from ucdive.case.wording import counted
+    from ucdive.julia.bundle.store import mps_path
+    from ucdive.scenarios.bundle import write_scenario_bundle
+    from ucdive.scenarios.sources import cases_in, read_scenarios
+    from ucdive.source import Source
+
+    sources = [Source(case) for case in cases_in(cases)]
+    (target,) = _targets(("scenarios",), output)
+    guard_outputs([target, mps_path(target)], [file for each in sources for file in each.files])
+    scenarios = read_scenarios(sources)
+    write_scenario_bundle(scenarios, target, line_rows)
+    click.echo(f"wrote {target} and {mps_path(target)} ({counted(len(scenarios), 'scenario')})")
+    click.echo(_LINE_ROWS[line_rows])
 
 
 def _targets(cases: tuple[str, ...], output: str | None) -> list[Path]:

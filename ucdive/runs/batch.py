@@ -13,6 +13,7 @@ from ucdive.formats.folder import SOLUTION_SUFFIX, is_folder_of_cases, list_case
 from ucdive.formats.reader import is_other_format
 from ucdive.options import Options
 from ucdive.runs.tasks import Task, solve_files
+from ucdive.solution.commitment import Commitment
 from ucdive.solution.file import write_solution
 from ucdive.solution.result import Result
 from ucdive.solution.slack import slack_energy
@@ -35,6 +36,7 @@ class Summary:
     shortfall_mwh: float = 0.0
     surplus_mwh: float = 0.0
     message: str | None = None  # the error, or why there is no schedule
+    weight: float = 1.0  # as a scenario
 
 
 def solve_many(
@@ -44,22 +46,30 @@ def solve_many(
     jobs: int | None = None,
     scheduler: str | None = None,
     stopping: Callable[[], bool] = lambda: False,
+    commitment: Commitment | None = None,
 ) -> Generator[Summary, None, None]:
     """Solve case files, and the cases in folders, and yield a summary as each one ends.
 
     `jobs` is the number of cores in all, and `options.time_limit` holds for each case. Once
-    `stopping` is true, the running solves hand over what they have, and no other starts.
+    `stopping` is true, the running solves hand over what they have, and no other starts. With a
+    `commitment`, each case is only dispatched.
     """
     cases = _expanded(paths)
     targets: dict[Path, Path] = {}
     if out_dir is not None:
         targets = {case: Path(out_dir, name) for case, name in _solution_names(cases).items()}
-        guard_outputs(targets.values(), [*cases, *options.files], folders=[out_dir])
+        inputs = [
+            *cases,
+            *options.files,
+            *([commitment.source] if commitment else []),
+        ]
+        guard_outputs(targets.values(), map(Path, inputs), folders=[out_dir])
         make_folder(out_dir)
     cores = replace(options, jobs=jobs).cores
     each = 1 if scheduler else max(1, cores // len(cases))
     extract = _with_solution if targets else _without_solution
-    outcomes = solve_files(cases, replace(options, jobs=each), extract, cores, scheduler, stopping)
+    options = replace(options, jobs=each)
+    outcomes = solve_files(cases, options, extract, cores, scheduler, stopping, commitment)
     unsolved = dict.fromkeys(cases)
     with closing(outcomes):
         for path, outcome in outcomes:
@@ -130,6 +140,7 @@ def _without_solution(task: Task[Solved], result: Result) -> Solved:
         model=result.model,
         **slack_energy(result.case, result.schedule)._asdict(),
         message=" ".join(result.reasons) or None,
+        weight=result.case.scenario_weight,
     )
     return summary, None
 

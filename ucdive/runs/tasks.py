@@ -19,6 +19,7 @@ from ucdive.formats.unitcommitment.writer import case_document
 from ucdive.options import Options
 from ucdive.runs.cluster import run_on_cluster
 from ucdive.runs.pool import Lost, run_locally
+from ucdive.solution.commitment import Commitment
 from ucdive.solution.result import Result
 from ucdive.source import Source, solve_source
 
@@ -35,6 +36,7 @@ class Task(Generic[Extract]):
     options: Options
     extract: "Callable[[Task[Extract], Result], Extract]"  # what to bring back
     version: str
+    commitment: Commitment | None = None  # to dispatch, in place of a search for one
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ def solve_files(
     jobs: int | None,
     scheduler: str | None,
     stopping: Callable[[], bool] = lambda: False,
+    commitment: Commitment | None = None,
 ) -> Generator[tuple[Path, Outcome[Extract]], None, None]:
     """Yield each path once, as its solve ends. A bad case or a crash costs only its own day.
 
@@ -65,7 +68,8 @@ def solve_files(
     def tasks() -> Iterator[Task[Extract]]:
         for path in paths:
             try:
-                yield Task(str(path), _content(path), model, options, extract, __version__)
+                content = _content(path)
+                yield Task(str(path), content, model, options, extract, __version__, commitment)
             except InputError as error:
                 unreadable.append((path, Outcome(error=str(error))))
 
@@ -127,7 +131,7 @@ def run_task(task: Task[Extract], stopping: Callable[[], bool] | None = None) ->
             if task.model is not None:
                 model = stack.enter_context(copy(options.model, task.model))
                 options = replace(options, model=model)
-            result = solve_source(Source(case), options, clock)
+            result = solve_source(Source(case, commitment=task.commitment), options, clock)
             value = task.extract(task, replace(result, model=as_sent(result.model)))
         except InputError as fault:
             error = as_sent(str(fault))

@@ -111,7 +111,7 @@ class StoredSolution:
             if key not in _KEYS and isinstance(part, Mapping) and _KEYS.intersection(part)
         ]
         if len(scenarios) > 1:
-            raise self._error(f"it holds {len(scenarios)} scenarios; ucdive takes only one")
+            raise self._error(f"it holds {len(scenarios)} scenarios; give the case of each")
         if scenarios:
             return {**document, **scenarios[0]}
         if "Parameters" in document and "Buses" in document:

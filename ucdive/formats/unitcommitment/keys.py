@@ -9,7 +9,7 @@ from ucdive.case.wording import closest, quoted
 from ucdive.errors import InputError
 from ucdive.formats.unitcommitment.table import Table
 
-SCENARIOS = "ucdive does not model several scenarios; give it one at a time"
+SCENARIOS = "give each of several scenarios a file of its own, and solve them with --scenarios"
 # Keys for which 1, not 0, means that the feature is unused.
 _NEUTRAL_AT_ONE = ("Tap ratio (p.u.)", "Maximum parallel circuits")
 _MAX_UNKNOWN = 20
@@ -104,13 +104,14 @@ PARAMETERS = Keys(
         "Power balance penalty ($/MW)",
         "Hard power balance?",
         "Surplus penalty ($/MW)",
+        "Scenario name",
         "Scenario weight",
         "Base MVA",
         "Copper plate?",
         "Start time",
         "Notes",
     ),
-    notes=("Scenario name", "Investment cost weight"),
+    notes=("Investment cost weight",),
     unused=("Reserve shortfall penalty ($/MW)", "Flexiramp penalty ($/MW)"),
 )
 BUSES = Keys(

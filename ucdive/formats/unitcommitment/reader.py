@@ -62,6 +62,8 @@ def parse_case(document: dict[str, Any], source: str = "case") -> Case:
         surplus_penalty=parameters.penalties("Surplus penalty ($/MW)", -1)[0],
         start=_start(parameters),
         notes=_notes(parameters),
+        scenario_name=_scenario_name(parameters),
+        scenario_weight=float(parameters.numbers("Scenario weight", 1, low=0)[0]),
         **network._asdict(),
     )
     require_whole_islands(case)
@@ -88,6 +90,11 @@ def _notes(parameters: Table) -> tuple[str, ...]:
         parameters.warn([True], 'ignored "Notes", which should be a list of lines of text')
         return ()
     return tuple(notes)
+
+
+def _scenario_name(parameters: Table) -> str:
+    (name,) = parameters.values("Scenario name", "")
+    return str(name) if isinstance(name, str | int) and str(name).isprintable() else ""
 
 
 def _profiled(table: Table, bus: Ints) -> ProfiledUnits:

@@ -48,10 +48,6 @@ def split_sections(document: dict[str, Any], source: str) -> Sections:
     _check_outline(document, source)
     parameters = Table(source, "", {"Parameters": document["Parameters"]}, 1)
     check_version(parameters)
-    parameters.warn(
-        parameters.numbers("Scenario weight", 1, low=0) != 1,
-        'ignored "Scenario weight": this scenario is solved as if it were certain',
-    )
     if has_old_reserve(document):
         document = with_named_reserve(document, source)
         parameters.rows = [document["Parameters"]]

@@ -91,6 +91,8 @@ def _parameters(case: Case) -> Entry:
         ),
         "Start time": case.start and case.start.isoformat(),
         "Notes": list(case.notes) or None,
+        "Scenario name": case.scenario_name or None,
+        "Scenario weight": None if case.scenario_weight == 1 else case.scenario_weight,
     }
     return {
         "Version": "0.4",

@@ -10,7 +10,7 @@ import numpy as np
 
 from ucdive.errors import InputError
 from ucdive.files import PathLike
-from ucdive.julia.bundle.layout import FORMAT, VERSION, Dataset
+from ucdive.julia.bundle.layout import FORMAT, SCENARIO_FORMAT, VERSION, Dataset
 
 STORED_AS = {float: "<f8", int: "<i8", bool: "u1", bytes: "u1"}
 
@@ -85,7 +85,7 @@ class Reader:
 
 
 @contextmanager
-def opened(path: PathLike) -> Iterator[Reader]:
+def opened(path: PathLike, kind: str = FORMAT, newest: int = VERSION) -> Iterator[Reader]:
     """Open a bundle of a version that this release knows."""
     if not Path(path).is_file():
         cause = "it is a folder" if Path(path).is_dir() else "there is no such file"
@@ -95,12 +95,14 @@ def opened(path: PathLike) -> Iterator[Reader]:
         # mind that the caller has the same file open with other flags.
         with Path(path).open("rb") as stream, h5py.File(stream, "r") as file:
             reader = Reader(file, path)
-            if reader.text("format") != FORMAT:
+            if reader.text("format") != kind:
+                if reader.text("format") == SCENARIO_FORMAT:
+                    raise InputError(f"{path}: this bundle holds scenarios, not one case")
                 raise InputError(f"{path}: not a ucdive bundle; `ucdive export` writes one")
-            if (version := reader.count("version")) > VERSION:
+            if (version := reader.count("version")) > newest:
                 raise InputError(
                     f"{path}: the bundle has layout version {version}, newer than the "
-                    f"{VERSION} that this ucdive reads; upgrade ucdive"
+                    f"{newest} that this ucdive reads; upgrade ucdive"
                 )
             yield reader
     except InputError:

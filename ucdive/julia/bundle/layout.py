@@ -7,6 +7,7 @@ may leave out and the groups that are `optional`. Either is written only for a c
 from typing import NamedTuple
 
 FORMAT = "ucdive bundle"
+SCENARIO_FORMAT = "ucdive scenarios"  # laid out by `scenarios.bundle`
 VERSION = 2
 BASIC_VERSION = 1  # of a case that needs no more, so that earlier releases can open it
 

@@ -84,7 +84,7 @@ def _summary(
     priced = not math.isnan(verdict.cost)
     cards = [
         card("Cost", dollars(verdict.cost) if priced else "unknown", "recomputed, with penalties"),
-        _gap(claims, verdict),
+        gap_card(claims, verdict),
         card(
             "Validator",
             "Valid" if verdict else "Invalid",
@@ -110,7 +110,7 @@ def _summary(
     yield bullets([*notes, *case.notes], "caution")
 
 
-def _gap(claims: Claims, verdict: Verdict) -> str:
+def gap_card(claims: Claims, verdict: Verdict) -> str:
     if not verdict:
         return card("Proven gap", "none", "the solution is invalid")
     if claims.bound is None:

@@ -1,0 +1,1 @@
+"""Two-stage stochastic commitment: several cases that share their on/off decisions."""
