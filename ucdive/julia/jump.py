@@ -20,8 +20,8 @@ from ucdive.julia.bundle.names import SCENARIO, NamedMip, distinct, spell
 from ucdive.julia.bundle.store import Bundle, Origin
 from ucdive.model.grid import Grid
 from ucdive.search.relaxation.limits import Limits
-from ucdive.search.relaxation.lp import Point
 from ucdive.search.relaxation.market_prices import assemble_prices
+from ucdive.search.relaxation.point import Point
 from ucdive.solution.result import Result
 from ucdive.solution.schedule import Prices, Schedule
 

@@ -21,7 +21,7 @@ from ucdive.julia.bundle.store import Bundle
 from ucdive.model.builder import gather
 from ucdive.model.problem import Problem
 from ucdive.search.relaxation.limits import Limits
-from ucdive.search.relaxation.lp import Point
+from ucdive.search.relaxation.point import Point
 from ucdive.solution.schedule import Prices, Schedule
 
 log = logging.getLogger(__name__)

@@ -23,8 +23,8 @@ from ucdive.model.idling import keep_idle_units_on
 from ucdive.model.problem import Problem
 from ucdive.model.tight import build_tight
 from ucdive.search.relaxation.limits import Limits
-from ucdive.search.relaxation.lp import Point
 from ucdive.search.relaxation.market_prices import native_prices
+from ucdive.search.relaxation.point import Point
 from ucdive.solution.schedule import Prices, Schedule
 
 # Besides the thermal units' own, the columns that the search can put any row's price on.

@@ -11,8 +11,8 @@ from ucdive.julia.bundle.names import requirement_rows
 from ucdive.julia.bundle.store import Bundle
 from ucdive.model.builder import gather
 from ucdive.search.relaxation.limits import Limits
-from ucdive.search.relaxation.lp import Point
 from ucdive.search.relaxation.market_prices import assemble_prices
+from ucdive.search.relaxation.point import Point
 from ucdive.solution.schedule import Prices
 
 log = logging.getLogger(__name__)

@@ -1,10 +1,9 @@
 """Solving an exported model, starting from all that a solve of its case finds.
 
 The search is much faster on a case, whose structure it knows, than on rows from a file. So the
-case is solved first, with what it can take over of the rows that were added. Its
-schedule is completed on the file's rows, and its bound is kept where the
-file is proven to be no looser than the case. The file's own rows are searched only if that leaves
-the gap open.
+case is solved first, with what it can take over of the rows that were added. Its schedule is
+completed on the file's rows, and its bound is kept where the file is proven to be no looser than
+the case. The file's own rows are searched only if that leaves the gap open.
 """
 
 import logging
