@@ -91,6 +91,7 @@ nav:
       - background/method.md
       - background/networks.md
       - background/benchmarks.md
+      - background/pypsa-comparison.md
       - background/simulation-benchmark.md
       - background/learning-results.md
       - The paper's study: background/study.md

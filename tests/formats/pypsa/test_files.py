@@ -24,7 +24,7 @@ def path(network, tmp_path):
     return tmp_path / "network.nc"
 
 
-def test_a_file_read_without_pypsa_is_the_live_network(tmp_path):
+def test_a_file_read_without_pypsa_is_the_live_network_and_a_valid_case(tmp_path):
     drafts = [Draft(seed) for seed in range(20)]
     for draft in drafts:
         for asset in (*draft.assets["Generator"].values(), *draft.assets["Link"].values()):
@@ -35,6 +35,8 @@ def test_a_file_read_without_pypsa_is_the_live_network(tmp_path):
     live, read = (
         convert(n).case for n in (from_live(network, ""), read_netcdf(tmp_path / "all.nc"))
     )
+    assert (read.storage.min_level < 0).any()
+    assert np.allclose(ucdive.read(read.to_dict()).storage.min_level, read.storage.min_level)
     assert read.start == live.start == network.snapshots[0]
     for table, record in records_of(live).items():
         for key, values in vars(record).items():

@@ -146,6 +146,7 @@ class Network:
 
     @property
     def step_minutes(self) -> int:
-        """The length of a snapshot, if all have the same in whole minutes, and otherwise 60."""
+        """The length of a snapshot, if all have one that a case file can state, or else 60."""
         minutes = round(60 * self.stores[0])
-        return minutes if minutes and np.allclose(60 * self.stores, minutes) else 60
+        can_be_stated = minutes > 60 or (minutes > 0 and 60 % minutes == 0)
+        return minutes if can_be_stated and np.allclose(60 * self.stores, minutes) else 60

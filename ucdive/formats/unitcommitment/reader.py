@@ -104,12 +104,14 @@ def _profiled(table: Table, bus: Ints) -> ProfiledUnits:
 
 
 def _storage(table: Table, bus: Ints) -> Storage:
-    level = table.interval("Minimum level (MWh)", "Maximum level (MWh)", 0)
+    level = table.interval("Minimum level (MWh)", "Maximum level (MWh)")
+    # Levels are negative only where the minimum allows it, as in a store of emissions.
+    floor = -np.inf if (level[0] < 0).any() else 0
     discharge_efficiency = table.series("Discharge efficiency", 1, low=0, high=1)
     table.refuse(discharge_efficiency < 1e-6, "Discharge efficiency", "must be above 0")
 
     def final(key: str, default: Floats) -> Floats:
-        return np.where(table.has(key), table.numbers(key, 0, low=0), default[:, -1])
+        return np.where(table.has(key), table.numbers(key, 0, low=floor), default[:, -1])
 
     # A minimum rate above the maximum is no fault: it only keeps the unit idle in that period.
     return Storage(
@@ -127,7 +129,7 @@ def _storage(table: Table, bus: Ints) -> Storage:
         max_charge=table.series("Maximum charge rate (MW)", low=0),
         min_discharge=table.series("Minimum discharge rate (MW)", 0, low=0),
         max_discharge=table.series("Maximum discharge rate (MW)", low=0),
-        initial_level=table.numbers("Initial level (MWh)", 0, low=0),
+        initial_level=table.numbers("Initial level (MWh)", 0, low=floor),
         min_final_level=final("Last period minimum level (MWh)", level[0]),
         max_final_level=final("Last period maximum level (MWh)", level[1]),
         inflow=table.series("Inflow (MW)", 0),
