@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucdive.arrays import Bools, Floats, Ints
+from ucdive.arrays import Bools, Floats, Ints, any_along
 from ucdive.case.records import Contingencies, Interfaces, Lines, Links
 from ucdive.case.topology import find_topology
 from ucdive.formats.egret.elements import Elements
@@ -126,7 +126,7 @@ def _with_soft_contingencies(
     """
     watched = np.isfinite(lines.emergency_limit).any(axis=1)
     rated = watched & np.isfinite(lines.normal_limit[:, 0])
-    soft = rated & np.isfinite(lines.penalty).any(axis=1)
+    soft = rated & any_along(np.isfinite(lines.penalty), 1)
     swing = lines.normal_limit[:, 0] / np.abs(lines.base_mva * lines.susceptance)
     swing = np.where(rated & ~soft, swing, np.inf)
     own_flow = 1.0 * (np.flatnonzero(soft)[:, None] == np.arange(len(lines)))

@@ -35,7 +35,8 @@ def needs_fuel_meter(network: Network) -> Bools:
     generators = network["generators"]
     counted = np.zeros(len(generators), bool)
     constraints = network["global_constraints"]
-    for row in np.flatnonzero(constraints.texts("type", "primary_energy") == "primary_energy"):
+    primary = constraints.texts("type", "primary_energy") == "primary_energy"
+    for row in np.flatnonzero(primary).tolist():
         counted |= _rates(network, row, generators.texts("carrier")) != 0
     efficiency = generators.finite("efficiency", 1)
     generators.refuse(counted[:, None] & (efficiency <= 0), "efficiency must be above 0")
@@ -95,7 +96,7 @@ def _global(network: Network, parts: Parts, storage: Sequence[PlacedStorage]) ->
     carriers = np.concatenate([_carriers(network, parts, kind.assets) for kind in storage])
     depleted = ~np.concatenate([kind.record.cyclic for kind in storage])
     constants = constraints.numbers("constant")
-    for row in np.flatnonzero(modelled):
+    for row in np.flatnonzero(modelled).tolist():
         rates = _rates(network, row, network["generators"].texts("carrier"))
         level = _rates(network, row, carriers) * depleted
         if rates.any() or level.any():  # PyPSA drops a constraint that has no terms

@@ -114,7 +114,7 @@ class Component:
 
     def describe(self, wrong: Bools, problem: str) -> list[str]:
         """A sentence on the assets for which an (assets, ...) array is true, if there are any."""
-        culprits = list(compress(self.names, wrong.any(axis=tuple(range(1, wrong.ndim)))))
+        culprits = [self.names[row] for row in np.unique(np.nonzero(wrong)[0])]
         return [f"{named(self.kind, culprits)}: {problem}"] if culprits else []
 
     def refuse(self, wrong: Bools, problem: str) -> None:

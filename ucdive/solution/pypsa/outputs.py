@@ -15,6 +15,7 @@ from ucdive.formats.pypsa.network import Component, Network, Series
 from ucdive.formats.pypsa.powers import Placed
 from ucdive.formats.pypsa.refusals import NOMINAL
 from ucdive.solution.accounts import net_injection, switches
+from ucdive.solution.record import Status
 from ucdive.solution.result import Result
 from ucdive.solution.schedule import Prices, Schedule
 
@@ -43,7 +44,7 @@ def at_true_cost(conversion: Conversion, result: Result, gap: float) -> Result:
     if not error or result.bound is None:
         return replace(result, objective=cost)
     reached = (cost - result.bound) / max(abs(cost), 1e-9)
-    status = "optimal" if reached <= gap else "feasible"
+    status: Status = "optimal" if reached <= gap else "feasible"
     return replace(result, objective=cost, gap=reached, status=status)
 
 
