@@ -65,6 +65,7 @@ nav:
       - guides/pypsa.md
       - guides/next-day.md
       - guides/simulate.md
+      - guides/scenarios.md
       - guides/cluster.md
       - guides/bundles.md
       - guides/julia.md
@@ -93,6 +94,7 @@ nav:
       - background/benchmarks.md
       - background/pypsa-comparison.md
       - background/simulation-benchmark.md
+      - background/scenario-benchmark.md
       - background/learning-results.md
       - The paper's study: background/study.md
       - background/architecture.md
