@@ -203,3 +203,10 @@ def test_julia_may_send_several_cases(paths, optimum, tmp_path):
     (tmp_path / "request.json").write_text(json.dumps(request))
     assert serve(tmp_path)["objective"] == pytest.approx(optimum, rel=1e-6)
     assert ucdive.validate(paths, tmp_path / "solution.json").valid
+
+
+def test_a_fault_of_every_file_is_told_once(documents, caplog):
+    odd = json.loads(json.dumps(documents[0]))
+    odd["Generators"]["g1"]["Startup limit (MW)"] = 0.5
+    ucdive.solve([odd] * 3, model="lp", gap=0.5, jobs=1)
+    assert caplog.text.count('raised "Startup limit (MW)"') == 1

@@ -88,9 +88,9 @@ def read_scenario_bundle(path: PathLike) -> list[Case]:
 def _extensive_form(scenarios: Scenarios, line_rows: str) -> NamedMip:
     models, shared = [], []
     for case in scenarios.cases:
-        model, columns = native_model(case)
+        model, families = native_model(case)
         if line_rows != "none":
-            model = with_line_rows(case, model, columns, line_rows == "all")
+            model = with_line_rows(case, model, families, line_rows == "all")
         models.append(model)
         # An export keeps the units' columns and rows in their places, and adds its own last.
         masks = zip(first_stage(build_tight(case)), (model.columns, model.rows), strict=True)

@@ -88,9 +88,9 @@ def _matched(case: Case, first: Case) -> Case:
         case = _reordered(case, first)
     if bool(case.lines) != bool(first.lines) or (case.buses.island != first.buses.island).any():
         raise mismatch("its lines join the buses into other islands")
-    own, other = _first_stage(case.units), _first_stage(first.units)
-    for words in own:
-        for name, one, another in zip(case.units.names, own[words], other[words], strict=True):
+    wanted = _first_stage(first.units)
+    for words, values in _first_stage(case.units).items():
+        for name, one, another in zip(case.units.names, values, wanted[words], strict=True):
             if not np.array_equal(one, another):
                 raise mismatch(
                     f"unit {quoted(name)} differs in its {words}, which all scenarios must share"

@@ -96,19 +96,19 @@ class TwoStage:
 
     def prediction(self, case: Case, afresh: Callable[[], Prediction]) -> Prediction:
         """The scenarios' own predictions, joined. A unit that they disagree on is left open."""
-        each, chance = [], self._scenarios.probabilities
-        for own, start in zip(self._scenarios.cases, self._starts, strict=True):
+        each, keys, chance = [], [np.zeros((0, 4), int)], self._scenarios.probabilities
+        for number, (own, start) in enumerate(
+            zip(self._scenarios.cases, self._starts, strict=True)
+        ):
             self._clock.check()
             grid = self._space.grid(own, self._options.security)
             fresh = partial(predict, own, grid, self._options, self._clock)
             each.append(start.prediction(own, fresh) if start else fresh())
+            if (limits := each[-1].limits) is not None:
+                named = np.stack(astuple(limits), axis=1).astype(int)
+                keys.append(self.timeline.keys_from(number, named[grid.exist(named)]))
         on = np.tensordot(chance, [guess.on for guess in each], 1)
         accuracy = np.min([np.maximum(on, 1 - on), *(guess.accuracy for guess in each)], axis=0)
-        keys = [np.zeros((0, 4), int)]
-        for number, guess in enumerate(each):
-            if guess.limits is not None:
-                own_keys = np.stack(astuple(guess.limits), axis=1).astype(int)
-                keys.append(self.timeline.keys_from(number, own_keys))
         prices = [p * g.price for p, g in zip(chance, each, strict=True) if g.price is not None]
         price = np.hstack(prices) if len(prices) == len(each) else None
         return Prediction(each[0].name, on, accuracy, LineLimits(*np.vstack(keys).T), price)

@@ -2,7 +2,8 @@
 
 import logging
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import cast
 
@@ -12,6 +13,7 @@ from ucdive.check.wording import unchecked
 from ucdive.clock import Clock
 from ucdive.errors import InputError
 from ucdive.formats.folder import is_folder_of_cases, list_cases
+from ucdive.formats.unitcommitment import table
 from ucdive.options import Options
 from ucdive.process import one_blas_thread
 from ucdive.scenarios.cases import Scenarios
@@ -23,6 +25,26 @@ from ucdive.solution.stored import Solution
 from ucdive.source import AnyCase, AnySolution, Source, is_exported
 
 log = logging.getLogger(__name__)
+
+
+@contextmanager
+def _each_warning_once() -> Iterator[None]:
+    """The scenarios of one grid share their faults, so only the first file is named for each."""
+    said: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        fault = record.getMessage().partition(": ")[2]
+        new = fault not in said
+        said.add(fault)
+        return new
+
+    for logger in (log, table.log):
+        logger.addFilter(is_new)
+    try:
+        yield
+    finally:
+        for logger in (log, table.log):
+            logger.removeFilter(is_new)
 
 
 def holds_scenarios(case: object) -> bool:
@@ -58,6 +80,7 @@ def any_scenario(solution: AnySolution | ScenarioResult) -> AnySolution:
     return next(iter(solution.scenarios.values()))
 
 
+@_each_warning_once()
 def read_scenarios(sources: Sequence[Source]) -> Scenarios:
     cases: list[Case] = []
     for source in sources:
@@ -82,7 +105,10 @@ def solve_sources(
 
     with one_blas_thread:
         scenarios = read_scenarios(sources)
-        _warn_of_unchecked(scenarios, options.security)
+        with _each_warning_once():
+            for case in scenarios.cases:
+                for warning in unchecked(case, options.security):
+                    log.warning("%s: %s", case.source, warning)
         starts = [sources[0].start_for(case, options) for case in scenarios.cases]
         clock.watched = True
         return solve_scenarios(scenarios, options, clock, starts=starts, on_progress=on_progress)
@@ -120,10 +146,3 @@ def read_sources(sources: Sequence[Source], solution: Solution) -> ScenarioResul
         history=claims.history,
     )
     return gathered(whole, scenarios, own)
-
-
-def _warn_of_unchecked(scenarios: Scenarios, security: Security) -> None:
-    """The scenarios of one grid share their faults, and once is enough."""
-    cases = reversed(scenarios.cases)
-    for warning, source in {w: c.source for c in cases for w in unchecked(c, security)}.items():
-        log.warning("%s: %s", source, warning)
