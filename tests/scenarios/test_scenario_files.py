@@ -206,7 +206,5 @@ def test_julia_may_send_several_cases(paths, optimum, tmp_path):
 
 
 def test_a_fault_of_every_file_is_told_once(documents, caplog):
-    odd = json.loads(json.dumps(documents[0]))
-    odd["Generators"]["g1"]["Startup limit (MW)"] = 0.5
-    ucdive.solve([odd] * 3, model="lp", gap=0.5, jobs=1)
-    assert caplog.text.count('raised "Startup limit (MW)"') == 1
+    ucdive.solve(documents, model="lp", gap=0.5, jobs=1)
+    assert caplog.text.count('the first of "Startup delays (h)" exceeds') == 1
