@@ -1,5 +1,6 @@
 import pytest
-from long_cases import SHORT, coupled, two_units
+from long_cases import QUICK, SHORT, coupled, two_units
+from wide_cases import PARTS, wide_document
 
 import ucdive
 from ucdive.runs.simulation import driver, parts
@@ -65,3 +66,20 @@ def test_parts_on_a_cluster(tmp_path):
         address = cluster.scheduler_address
         run = ucdive.simulate(two_units([50] * 8), tmp_path, parts=2, scheduler=address, **SHORT)
     assert run.cost == pytest.approx(8 * 500)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_cases_in_parts_are_valid_as_a_whole(tmp_path, in_this_process, seed):
+    chosen = [part for part in PARTS if "flexiramp" not in part][seed % 3 :: 3]
+    case = ucdive.read(wide_document(seed, chosen, periods=8))
+    timing = {"window": 4 * case.step_hours, "step": 2 * case.step_hours, **QUICK}
+    whole = tmp_path / "all.json"
+    run = ucdive.simulate(case, tmp_path / "run", parts=2, solution=whole, **timing)
+    stored = ucdive.validate(case, run.folder)
+    assert stored.cost == pytest.approx(run.cost)
+    if run.status == "infeasible":
+        assert [violation.rule for violation in stored.violations] == ["complete run"]
+    else:
+        verdict = ucdive.validate(case, whole)
+        assert (stored.violations, verdict.violations) == ((), ())
+        assert verdict.cost == pytest.approx(run.cost)
