@@ -2,7 +2,7 @@
 
 from documents import battery, line, one_bus, unit
 
-QUICK = {"model": "lp", "jobs": 1, "gap": 0}
+QUICK = {"model": "none", "solver": "highs", "jobs": 1, "gap": 0}
 SHORT = {"window": 4, "step": 2, **QUICK}
 
 

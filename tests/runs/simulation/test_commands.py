@@ -7,14 +7,14 @@ from long_cases import two_units
 
 import ucdive
 
-QUICK = ("--model", "lp", "--jobs", 1)
+QUICK = ("--model", "none", "--solver", "highs", "--jobs", 1)
 SHORT = ("--window", 4, "--step", 2, *QUICK)
 
 
 def test_the_bundled_week(cli, tmp_path):
     week, run = tmp_path / "week.json.gz", tmp_path / "run"
     cli("example", "week", "-o", week)
-    done = cli("simulate", week, "-o", run, "--days", 2, "--gap", 0.01, "--strict", *QUICK)
+    done = cli("simulate", week, "-o", run, "--days", 2, "--gap", 0.01, "--strict", "--jobs", 1)
     assert done.exit_code == 0
     assert re.search(r"\[1/2\] window 1 \(2024-04-01\).* left", done.stderr)
     assert done.stdout.startswith("complete: 2 windows, cost ")
@@ -56,7 +56,7 @@ def test_the_report_settles_each_unit_day_by_day(cli, tmp_path):
         "Fuel": "Wind",
     }
     case = saved(tmp_path, one_bus(load, base=base, peaker=peaker, wind=wind))
-    run = ucdive.simulate(case, tmp_path / "run", model="lp", jobs=1, gap=0)
+    run = ucdive.simulate(case, tmp_path / "run", model="none", gap=0)
     assert cli("report", case, run.folder, "-o", tmp_path / "run.html").exit_code == 0
     page = (tmp_path / "run.html").read_text()
     rows = [re.findall(r"<td[^>]*>([^<]*)", row) for row in page.split("<tr>")]

@@ -95,7 +95,9 @@ def test_a_run_can_start_later_and_follow_a_solution(tmp_path):
 
 
 def test_a_window_without_a_proven_gap_is_counted(tmp_path):
-    run = ucdive.simulate(two_units([50] * 4), tmp_path, search="paper", **SHORT)
+    run = ucdive.simulate(
+        two_units([50] * 4), tmp_path, **SHORT | {"search": "paper", "model": "lp"}
+    )
     assert (run.status, run.missed_gap, run.worst_gap) == ("complete", 2, None)
 
 

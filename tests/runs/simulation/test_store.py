@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -102,3 +103,9 @@ def test_damaged_stores_and_foreign_folders_get_a_message(tmp_path):
     settings.unlink()
     with pytest.raises(ucdive.InputError, match="not a simulation, yet holds windows"):
         ucdive.simulate(document, folder, overwrite=True, **SHORT)
+
+
+def test_a_store_of_format_1_still_opens():
+    folder = Path(__file__).parent / "stored"
+    verdict = ucdive.validate(folder / "case.json", folder / "format-1")
+    assert (verdict.violations, verdict.cost) == ((), pytest.approx(9260.0))

@@ -68,6 +68,8 @@ def _first_that_serves(task: Task, workspace: Workspace) -> Result:
 
 def _hour_by_hour(task: Task, periods: int, look_ahead: int, workspace: Workspace) -> Result:
     whole = task.attempts[0]
+    # With every commitment fixed there is nothing to predict, and a plain solver is quickest.
+    plain = replace(task.options, model="none", search="prove", branching="relpscost")
     hour = max(60 // whole.step_minutes, 1)
     done: list[Stretch] = []
     results: list[Result] = []
@@ -76,8 +78,7 @@ def _hour_by_hour(task: Task, periods: int, look_ahead: int, workspace: Workspac
         stop = min(first + kept + look_ahead, whole.periods)
         cases = [time_slice(c, first, stop, prorate=c is whole) for c in task.attempts]
         cases = [done[-1].then(case) for case in cases] if done else cases
-        start = Start.of(results[-1], hour) if results else None
-        result = _first_that_serves(replace(task, attempts=cases, start=start), workspace)
+        result = _first_that_serves(Task(cases, plain), workspace)
         if result.schedule is None:
             where = (
                 f"The dispatch from its period {first + 1} failed; periods below count from there."
