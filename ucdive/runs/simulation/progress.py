@@ -1,6 +1,7 @@
 """What a run shows: a bar on a terminal, and a line for each window in a log."""
 
 import logging
+import shutil
 import sys
 import time
 from collections.abc import Iterator
@@ -18,7 +19,10 @@ class Progress:
         self._lines = shown and not (sys.stderr.isatty() or "ipykernel" in sys.modules)
         self._done = self._before = done
         self._total, self._began = total, time.monotonic()
+        size = shutil.get_terminal_size()  # unlike tqdm, it copes with a terminal that has none
         self._bar = tqdm(
+            ncols=size.columns,
+            nrows=size.lines,
             desc=title,
             initial=done,
             total=total,

@@ -1,7 +1,7 @@
 """Real time: the day-ahead commitments, dispatched again on the series that really came.
 
-It goes hour by hour, and looks ahead only as far as the slowest unit needs to come down for a
-stop. With so short a view, storage would be emptied at once, so it holds at least its day-ahead
+It goes hour by hour, and looks ahead only as far as the slowest unit needs to cross its range.
+With so short a view, storage would be emptied at once, so it holds at least its day-ahead
 level at the end of each day-ahead period, unless load would be curtailed for that.
 """
 
@@ -55,7 +55,7 @@ def real_time_settings(actual: Horizon, day_ahead: Plan) -> Settings:
         if odd := sorted(set(getattr(first, group).names) ^ set(getattr(forecast, group).names)):
             raise InputError(f"{actual.name}: only one of the markets has {named(kind, odd)}")
     step = 1 if actual.are_runs else settings.step_periods * each
-    ahead = 1440 // actual.step_minutes if actual.are_runs else max(_time_to_stop(first), each)
+    ahead = 1440 // actual.step_minutes if actual.are_runs else max(_time_to_ramp(first), each)
     return replace(
         settings,
         real_time=True,
@@ -69,11 +69,13 @@ def real_time_settings(actual: Horizon, day_ahead: Plan) -> Settings:
     )
 
 
-def _time_to_stop(case: Case) -> int:
-    """Periods, up to a day, in which every unit can come from full output to a stop."""
+def _time_to_ramp(case: Case) -> int:
+    """Periods, up to a day, in which every unit can cross its whole range, and then stop."""
     units = case.units
-    drop = units.max_power[:, 0] - np.minimum(units.shutdown_limit, units.shutdown_headroom)
-    slowest = np.max(np.maximum(drop, 0) / np.maximum(units.ramp_down, 1e-9), initial=0)
+    width = units.max_power[:, 0] - units.min_power[:, 0]
+    slowest = np.max(
+        width / np.maximum(np.minimum(units.ramp_up, units.ramp_down), 1e-9), initial=0
+    )
     return math.ceil(min(slowest + 1, 1440 / case.step_minutes))
 
 
