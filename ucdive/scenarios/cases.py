@@ -18,6 +18,8 @@ from ucdive.solution.layout import BLOCK
 _FIRST_STAGE = {
     "bus": "bus",
     "min_cost": "cost at minimum power",
+    "startup_cost": "start-up costs",
+    "startup_delay": "start-up delays",
     "startup_surcharge": "start-up surcharge",
     "shutdown_cost": "shutdown cost",
     "min_up": "minimum uptime",
@@ -88,21 +90,21 @@ def _matched(case: Case, first: Case) -> Case:
         case = _reordered(case, first)
     if bool(case.lines) != bool(first.lines) or (case.buses.island != first.buses.island).any():
         raise mismatch("its lines join the buses into other islands")
-    wanted = _first_stage(first.units)
-    for words, values in _first_stage(case.units).items():
-        for name, one, another in zip(case.units.names, values, wanted[words], strict=True):
-            if not np.array_equal(one, another):
-                raise mismatch(
-                    f"unit {quoted(name)} differs in its {words}, which all scenarios must share"
-                )
+    categories = max(each.units.startup_cost.shape[1] for each in (case, first))
+    for field, words in _FIRST_STAGE.items():
+        one, another = (_table(each.units, field, categories) for each in (case, first))
+        for unit, *_ in np.argwhere(one != another)[:1].tolist():
+            name = quoted(case.units.names[unit])
+            raise mismatch(f"unit {name} differs in its {words}, which all scenarios must share")
     return case
 
 
-def _first_stage(units: Units) -> dict[str, Sequence[np.ndarray]]:
-    """Each unit's values. Start-up categories come without the repeats that pad them."""
-    categories = np.stack([units.startup_delay, units.startup_cost], axis=2)
-    values = {words: getattr(units, field) for field, words in _FIRST_STAGE.items()}
-    return values | {"start-up costs or delays": [np.unique(row, axis=0) for row in categories]}
+def _table(units: Units, field: str, categories: int) -> np.ndarray:
+    """A unit's last start-up category repeats, so it may repeat some more."""
+    table: np.ndarray = getattr(units, field)
+    if field in ("startup_delay", "startup_cost"):
+        return np.pad(table, ((0, 0), (0, categories - table.shape[1])), mode="edge")
+    return table
 
 
 def _reordered(case: Case, first: Case) -> Case:
