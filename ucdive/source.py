@@ -17,7 +17,7 @@ from ucdive.julia.bundle.solve import is_bundle, load_bundle, load_through_julia
 from ucdive.options import Options
 from ucdive.process import one_blas_thread
 from ucdive.solution.commitment import Commitment
-from ucdive.solution.record import Milestone
+from ucdive.solution.record import Milestone, SolveRecord
 from ucdive.solution.result import Result
 
 if TYPE_CHECKING:
@@ -46,6 +46,9 @@ class Source:
     def __post_init__(self) -> None:
         if self.after is None and self.after_hour is not None:
             raise InputError("--after-hour needs --after")
+        if not isinstance(self.after, SolveRecord | Mapping | str | os.PathLike | None):
+            kind = type(self.after).__name__
+            raise InputError(f"`after` is the result or solution of one case, not a {kind}")
 
     @property
     def path(self) -> PathLike | None:
