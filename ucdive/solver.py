@@ -133,7 +133,7 @@ def solve_model(
         state = State(model.problem, case.units, space.grid(case, options.security), incumbent)
         if options.cores > 1 or workspace:
             space.prepare_check(case, options.security)
-        runner = SubMipRunner(state, options.branching, space.pool)
+        runner = SubMipRunner(state, options, space.pool)
         name = _search(case, state, runner, options, start)
         if statistics:
             statistics.branchings = runner.branchings
@@ -158,7 +158,7 @@ def _search(
             if options.search == "paper":
                 solve_as_published(state, runner, options, hint)
             else:
-                Search(state, runner, options, hint).run()
+                Search(runner, options, hint).run()
     except OutOfTime:
         log.info("interrupted" if clock.interrupted else "the time limit is reached")
         runner.salvage()

@@ -5,7 +5,7 @@ from oracle import textbook_mip
 
 import ucdive
 from ucdive.formats.unitcommitment.reader import parse_case
-from ucdive.search.scheduler import Scheduler
+from ucdive.search.workers.runner import SubMipRunner
 
 
 def one_unit(load, curve, **parameters):
@@ -66,7 +66,7 @@ def test_a_huge_storage_rate_leaks_nothing():
 
 
 def test_storage_modes_need_no_mip_solver(monkeypatch):
-    monkeypatch.setattr(Scheduler, "_launch", lambda *args, **keywords: None)
+    monkeypatch.setattr(SubMipRunner, "start", lambda *args, **keywords: None)
     document = random_document(1, units=8, periods=12, buses=3)
     document["Storage units"] = {"s": battery("b1", 50)}
     result = ucdive.solve(parse_case(document), model="lp", gap=0.01, jobs=1)

@@ -1,17 +1,20 @@
 """The order of work, step for step as docs/background/method.md describes it."""
 
 import logging
-import time
 from contextlib import suppress
 
 import numpy as np
 
 from ucdive.options import Options
-from ucdive.search.ascent.ascent import Ascent, can_ascend
+from ucdive.search.ascent.ascent import Ascent, worth_ascending
 from ucdive.search.guess.prediction import Hint
 from ucdive.search.incumbent import SMALLEST_GAP
+from ucdive.search.primal import algorithm1
+from ucdive.search.primal.redive import Redives
+from ucdive.search.primal.repair import repair
 from ucdive.search.primal.rounding import Dive, round_at_once
 from ucdive.search.proof.tree import Tree
+from ucdive.search.relaxation.delivery import delivery_cuts
 from ucdive.search.relaxation.lp import LpFailure
 from ucdive.search.relaxation.point import Estimate, Point
 from ucdive.search.relaxation.pricer import Restriction
@@ -20,13 +23,14 @@ from ucdive.search.relaxation.restricted import Relaxed, RestrictedLp
 from ucdive.search.relaxation.root import copper_plate, from_estimate, from_hint, stays_near
 from ucdive.search.relaxation.submodel import Fixing
 from ucdive.search.scheduler import Scheduler, Work
-from ucdive.search.state import State
 from ucdive.search.workers.runner import SubMipRunner
 
 log = logging.getLogger(__name__)
 
-_MAX_FAILURES = 8
+_MAX_FAILURES = 8  # of solver processes
 _CUT_ROUNDS = 10
+_PATIENCE = 6.0  # seconds that the first schedule waits for the root, at most
+_WORTH = 0.05  # share of the gap that a round of cuts must close to earn another
 
 
 class _Closed(Exception):
@@ -34,68 +38,75 @@ class _Closed(Exception):
 
 
 class Search:
-    """This process solves the LPs and the tree. The other cores get sub-MIPs from the scheduler."""
+    """This process solves the LPs. The other cores get MIPs from the scheduler."""
 
-    def __init__(self, state: State, runner: SubMipRunner, options: Options, hint: Hint) -> None:
-        self.state, self.runner, self.options = state, runner, options
-        self.incumbent, self.clock, self.hint = state.incumbent, state.clock, hint
-        self.plan = state.paths.nearest(hint.on)
-        self.scheduler = Scheduler(state, runner, options, hint, self.plan)
-        self.everything = Fixing.none(state.problem)
+    def __init__(self, runner: SubMipRunner, options: Options, hint: Hint) -> None:
+        self.state, self.runner, self.hint = runner.state, runner, hint
+        self.incumbent, self.clock = self.state.incumbent, self.state.clock
+        # Beside HiGHS, the root ends before the first of the paper's sub-MIPs would.
+        in_scip = options.engine("highs") == "scip"
+        dives = algorithm1.dives(hint, self.state.paths.nearest(hint.on)) if in_scip else []
+        self.scheduler = Scheduler(runner, options.cores, dives)
+        self.neighbourhoods = self.scheduler.heuristics.neighbourhoods
+        self.everything = Fixing.none(self.state.problem)
         self.tolerance = 0.02 * max(options.gap, SMALLEST_GAP)
-        self._began, self._root_seconds = self.clock.elapsed, 0.0
-        self._next_rounding = min(0.15 * self.clock.limit, 6.0)
-        self._next_dive = 8
+        self._began, self._dive_seconds = self.clock.elapsed, _PATIENCE
+        self._next_rounding = min(0.15 * self.clock.limit, _PATIENCE)
+        self._next_dive = 8  # nodes
+        self._repaired = np.inf  # the cost that the last repair ended at
+        if options.cores > 1:
+            runner.pool.warm_up(options.engine("highs"))
 
     def run(self) -> None:
         with suppress(_Closed):
             with suppress(LpFailure, Infeasible):  # the proof's MIP then decides
                 lp = self._guess()
-                lp, root = self._price(lp)
-                root = self._cut(lp, root)
+                root = self._cut(lp, self._price(lp), delivery=False)
                 self._round(lp, root)
+                first, root = root, self._cut(lp, root, delivery=True)
+                if root.bound - first.bound > 4 * _WORTH * (self.incumbent.cost - first.bound):
+                    self._round(lp, root)
                 self.scheduler.tree = Tree(lp, root, self.tolerance)
+                self.scheduler.redives = Redives(self.neighbourhoods, lp, self._dive_seconds / 3)
             self._improve_and_prove()
 
     def _guess(self) -> RestrictedLp:
         """The first LP. If the hint leads astray, as on congested grids, the ascent steps in."""
-        state, hint = self.state, self.hint
-        if self.options.cores > 1:
-            self.runner.pool.warm_up(self.options.engine("highs"))
-        lp = from_hint(state, hint)
-        if hint.price is None or not can_ascend(state.problem):
+        state, lp = self.state, from_hint(self.state, self.hint)
+        if self.hint.price is None or state.problem.structure is None:
             return lp
-        estimate = copper_plate(state, hint.price)
+        estimate = copper_plate(state, self.hint.price)
         bound = state.pricer.bound(estimate, self.everything)
         self.incumbent.prove(bound, "guess")
         self._stop_if_closed()
-        if stays_near(lp, bound):
+        if not worth_ascending(state.problem, len(self.hint.limits)) or stays_near(lp, bound):
             return lp
         ascent = Ascent(state.limits, estimate, self.clock)
         for estimate in ascent.stages():
-            if ascent.softness < 0.2:
-                self.incumbent.prove(state.pricer.bound(estimate, self.everything), "ascent")
+            if ascent.sharp:
+                if (
+                    reached := state.pricer.bound(estimate, self.everything)
+                ) < bound and ascent.stuck:
+                    return lp
+                self.incumbent.prove(reached, "ascent")
             if self.clock.elapsed > 1.3 * self.clock.left:  # the dispatch needs the rest
                 break
-        self.runner.warm = self.scheduler.neighbourhoods.relaxed = estimate
+        if (
+            state.pricer.bound(estimate, self.everything) < bound
+            and not self.clock.elapsed > self.clock.left
+        ):
+            return lp
+        self.runner.warm = self.neighbourhoods.relaxed = estimate
         self._round_if_slow(estimate)
         return from_estimate(state, estimate, ascent.typical_price)
 
-    def _round_if_slow(self, estimate: Estimate, *, nearly: bool = False) -> None:
-        """A slow root must not keep the first schedule, and the neighbourhoods, waiting."""
-        if self.clock.elapsed - self._began > self._next_rounding / (2 if nearly else 1):
-            self._next_rounding = np.inf
-            round_at_once(self.state, estimate, "rounded LP")
-            self._next_rounding = 3 * (self.clock.elapsed - self._began)
-
-    def _price(self, lp: RestrictedLp) -> tuple[RestrictedLp, Relaxed]:
+    def _price(self, lp: RestrictedLp) -> Relaxed:
         """Solve the root, releasing the guess wherever its prices ask for it."""
-        if not self.state.pricer.prices_fixings:
+        if not self.state.pricer.prices_fixings:  # then the guess can only give a first schedule
             with suppress(Infeasible, LpFailure):
-                self._stop_if_closed()
                 self._dive(lp, self.everything, lp.settle(self.everything, 0), "LP dive")
             self._attend()
-            lp = RestrictedLp(self.state, Restriction(self.everything), None)
+            lp.restart(Restriction(self.everything))
         lp.meanwhile = self._meanwhile
         try:
             root = lp.solve(self.everything, self.tolerance, self._watch_root)
@@ -103,88 +114,115 @@ class Search:
             log.debug("the fixings are infeasible; releasing them")
             lp.restrict(Restriction(self.everything))
             root = lp.solve(self.everything, self.tolerance, self._watch_root)
-        self.incumbent.prove(root.bound, "root")
-        return lp, root
-
-    def _watch_root(self, relaxed: Relaxed) -> None:
-        """Between two rounds of pricing."""
-        point = relaxed.point
-        if relaxed.bound > point.objective - abs(point.objective):
-            self.incumbent.prove(relaxed.bound, "pricing")  # a weaker one would only be noise
-        self.runner.warm = point
-        self._stop_if_closed()
-        # On a slow root, a schedule from an unfinished LP may already be good enough.
-        nearly = point.objective - relaxed.bound < 0.5 * self.options.gap * abs(relaxed.bound)
-        self.scheduler.neighbourhoods.relaxed = (
-            point if nearly else self.scheduler.neighbourhoods.relaxed or point
-        )
-        self._round_if_slow(point, nearly=nearly)
-        self._attend()
-
-    def _cut(self, lp: RestrictedLp, root: Relaxed) -> Relaxed:
-        """Rounds of cuts, while they raise the bound."""
-        for _ in range(_CUT_ROUNDS):
-            self._stop_if_closed()
-            if not lp.cut(root.point):
-                break
-            before, root = root, lp.solve(self.everything, self.tolerance, self._watch_root)
-            self.incumbent.prove(root.bound, "cuts")
-            if root.bound - before.bound < self.tolerance * abs(root.bound):
-                break
+        self._dive_seconds += 5 * (self.clock.elapsed - self._began)
+        self._take_root(root, "root")
         return root
 
     def _round(self, lp: RestrictedLp, root: Relaxed) -> None:
-        state = self.state
-        self._root_seconds, self.runner.warm = self.clock.elapsed - self._began, root.point
-        self._stop_if_closed()
-        state.remember(root.point)
-        self.scheduler.take_root(root, self._root_seconds)
-        self._attend()
+        self.scheduler.heuristics.take_root(root.point)
         self._dive(lp, self.everything, root.point, "LP dive")
-        if self.incumbent.best is None or self.incumbent.best.dispatch is None:
-            round_at_once(state, root.point, "rounded LP")
+        if self.incumbent.best is None:
+            round_at_once(self.state, root.point, "rounded LP")
+        self._repair()
+
+    def _cut(self, lp: RestrictedLp, root: Relaxed, *, delivery: bool) -> Relaxed:
+        """Rounds of cuts while they raise the bound. Delivery cuts are dense, so they come late."""
+        state, structure = self.state, self.state.problem.structure
+        for _ in range(_CUT_ROUNDS if structure else 0):
+            assert structure
+            self._attend()
+            cuts = structure.knapsacks.cuts(root.point.x)
+            if delivery:
+                dense = delivery_cuts(state.limits, root.point, self.clock)
+                cuts = cuts + dense if len(dense) else dense
+            if not len(cuts):
+                break
+            lp.add_cuts(cuts)
+            before, root = root, lp.solve(self.everything, self.tolerance, self._watch_root)
+            self._take_root(root, "cuts")
+            behind = self.incumbent.target - root.bound if self.incumbent.best else 0
+            gap = np.clip(behind / max(abs(root.bound), 1e-9), 2 * self.incumbent.gap, 0.02)
+            if root.bound - before.bound <= _WORTH * gap * abs(root.bound):
+                break
+        return root
 
     def _improve_and_prove(self) -> None:
         scheduler = self.scheduler
+        scheduler.sharing = True
         while self.runner.failures < _MAX_FAILURES and scheduler.has_work:
             self._stop_if_closed()
             self.clock.check()
-            branching = scheduler.share()
-            if branching:
-                self._branch()
+            work = scheduler.share()
+            if work is Work.TREE and (tree := scheduler.tree):
+                with tree.effort.timed(self.clock, lambda: self.incumbent.cost - tree.bound):
+                    self._branch(tree)
+            elif work is Work.DIVES and (redives := scheduler.redives):
+                with redives.effort.timed(self.clock, lambda: self.incumbent.cost):
+                    if not self._repair():
+                        redives.step(self._attend)
             self._stop_if_closed()
-            scheduler.collect(0 if branching else min(self.clock.left, 0.1))
+            scheduler.collect(0 if work else min(self.clock.left, 0.1))
 
-    def _branch(self) -> None:
-        tree, effort = self.scheduler.tree, self.scheduler.efforts[Work.TREE]
-        assert tree
-        began, behind = time.monotonic(), self.incumbent.cost - tree.bound
+    def _branch(self, tree: Tree) -> None:
         branched = tree.step()
         if branched and tree.nodes >= self._next_dive and not self.incumbent.closed:
             self._next_dive *= 3
             self._dive(tree.lp, *branched, "dive in the tree")
-        effort.seconds += time.monotonic() - began
-        if np.isfinite(behind):
-            effort.gain(behind - max(self.incumbent.cost - tree.bound, 0))
 
     def _dive(self, lp: RestrictedLp, node: Fixing, point: Point, source: str) -> None:
-        Dive(lp, node, point).run(self._attend, source, 3 + 3 * self._root_seconds)
+        Dive(lp, node, point).run(self._attend, source, self._dive_seconds)
 
-    def _attend(self) -> None:
-        """Hear the workers and keep them busy, between two LPs of this process."""
+    def _repair(self) -> bool:
+        """Say whether the best schedule was a new one, which is worth mending."""
         self._stop_if_closed()
-        self.scheduler.collect(0)
+        behind = min(self.incumbent.cost - self.incumbent.bound, abs(self.incumbent.cost))
+        if fresh := self._repaired - self.incumbent.cost > 0.1 * behind:
+            self._repaired = -np.inf
+            repair(self.state, self.neighbourhoods.relaxed, self._listen)
+            self._repaired = self.incumbent.cost
+        return fresh
+
+    def _take_root(self, root: Relaxed, source: str) -> None:
+        self.incumbent.prove(root.bound, source)
         self._stop_if_closed()
-        self.scheduler.hire_beside()
-        while self.options.cores == 1 and self.runner.pool.running and not self.scheduler.tree:
-            self.clock.check()
-            self.scheduler.collect(0.05)
+        self.state.remember(root.point)
+        self.runner.warm = self.neighbourhoods.relaxed = root.point
+        self.scheduler.proof.root = root
+
+    def _watch_root(self, relaxed: Relaxed) -> None:
+        """Between two rounds of pricing."""
+        point = self.runner.warm = relaxed.point
+        if relaxed.bound > point.objective - abs(point.objective):
+            self.incumbent.prove(relaxed.bound, "pricing")  # a weaker one would only be noise
+        self.neighbourhoods.relaxed = self.neighbourhoods.relaxed or point
+        self._attend()
+        if self.scheduler.proof.root is None:
+            self._round_if_slow(point)
 
     def _meanwhile(self) -> None:
         """Within a long LP."""
-        if self.incumbent.best is None and self.runner.warm:
+        if self.runner.warm and not (self.incumbent.best or self.scheduler.proof.root):
             self._round_if_slow(self.runner.warm)
         self._attend()
+
+    def _round_if_slow(self, estimate: Estimate) -> None:
+        """A slow root must not keep the first schedule, and the neighbourhoods, waiting."""
+        if self.clock.elapsed - self._began > self._next_rounding:
+            self._next_rounding = np.inf
+            round_at_once(self.state, estimate, "rounded LP")
+            self._repair()
+            self._next_rounding = 3 * (self.clock.elapsed - self._began)
+
+    def _attend(self) -> None:
+        """Hear the workers and keep them busy, between two LPs of this process."""
+        self._listen()
+        self.scheduler.share(busy=True)
+        self.scheduler.yield_to_heuristic()
+
+    def _listen(self) -> None:
+        self._stop_if_closed()
+        self.scheduler.collect(0)
+        self._stop_if_closed()
 
     def _stop_if_closed(self) -> None:
         if self.incumbent.closed:

@@ -9,7 +9,6 @@ from ucdive.search.primal import algorithm1
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.state import State
 from ucdive.search.workers import submip
-from ucdive.search.workers.job import Job
 from ucdive.search.workers.runner import SubMipRunner
 
 log = logging.getLogger(__name__)
@@ -17,7 +16,6 @@ log = logging.getLogger(__name__)
 
 def solve_as_published(state: State, runner: SubMipRunner, options: Options, hint: Hint) -> None:
     """With fewer cores than ratios, the sub-MIPs take turns and share the time equally."""
-    solver = options.engine("scip")
     state.limits.lifting = False
     state.curtailed[:] = True
     waiting = deque(algorithm1.dives(hint, hint.on >= 0.5))
@@ -32,7 +30,7 @@ def solve_as_published(state: State, runner: SubMipRunner, options: Options, hin
                 log.info("%s is infeasible", name)
                 continue
             # The last turn ends a little early, so that its schedule can still be dispatched.
-            runner.start(sub, Job(sub.mip, solver, options.gap, 0.95 * state.clock.left / turns))
+            runner.start(sub, "plain", options.gap, 0.95 * state.clock.left / turns, "scip")
         for finished in runner.collect(wait=min(state.clock.left, 0.1)):
             if finished.ending == "infeasible":
                 log.info("%s is infeasible", finished.sub.name)

@@ -7,7 +7,6 @@ from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.submodel import Fixing
 from ucdive.search.state import State
 from ucdive.search.workers import submip
-from ucdive.search.workers.job import Job
 from ucdive.search.workers.runner import SubMipRunner
 
 
@@ -23,7 +22,7 @@ def solve_plainly(state: State, runner: SubMipRunner, options: Options) -> None:
         except Infeasible:
             state.incumbent.prove(np.inf, "presolve")
             return
-        runner.start(sub, Job(sub.mip, solver, 0.98 * options.gap, np.inf))
+        runner.start(sub, "plain", 0.98 * options.gap, np.inf)
         while not (finished := runner.collect(wait=min(state.clock.left, 0.1))):
             state.clock.check()
             if state.incumbent.closed:

@@ -26,6 +26,7 @@ class State:
         structure = problem.structure
         self.paths = structure.response.paths if structure else Paths(units, envelope(units))
         self.size: Floats = units.max_power.max(axis=1)  # for ranking units
+        self.random = np.random.default_rng(0)
         self.bus = units.bus
         self.clock: Clock = incumbent.clock
         self.limits = Limits(problem, grid)

@@ -24,9 +24,11 @@ from ucdive.search.relaxation.point import Estimate
 log = logging.getLogger(__name__)
 
 
-def can_ascend(problem: Problem) -> bool:
+def worth_ascending(problem: Problem, limits: int) -> bool:
+    """Whether the simplex method would be slow to mend a poor guess with so many limits."""
     units, periods = problem.on.shape
-    return problem.structure is not None and 0 < units * periods**2 < tuning.MOST_CELLS
+    fits = problem.structure is not None and 0 < units * periods**2 < tuning.MOST_CELLS
+    return fits and units * (problem.periods + limits) >= tuning.LEAST_WORK
 
 
 class Ascent:
@@ -54,8 +56,18 @@ class Ascent:
         self._limit_price: Floats = np.zeros(0)
         self.typical_price = _typical(price, structure.response.linear_caps().slopes)
         self._smoothing = Smoothing(problem, self.typical_price)
-        self.softness = tuning.FIRST_SOFTNESS
+        self.softness, self._short_steps = tuning.FIRST_SOFTNESS, 0
         self._value, self._answer = self._evaluate(self._price, self._ids, self._limit_price, None)
+
+    @property
+    def sharp(self) -> bool:
+        """Whether its prices are near enough to be worth a bound."""
+        return self.softness < tuning.SHARP
+
+    @property
+    def stuck(self) -> bool:
+        """Whether its last steps were all cut short, as when many reserve products compete."""
+        return self._short_steps >= 2 * tuning.STEPS
 
     def stages(self) -> Iterator[Estimate]:
         """Yield the prices that each softness ends in."""
@@ -114,6 +126,7 @@ class Ascent:
             # Go to the peak of the parabola through what is known.
             hoped = promise * length
             length *= np.clip(0.5 * hoped / (hoped + self._value - value), 0.1, 0.5)
+        self._short_steps = self._short_steps + 1 if length < 0.3 else 0
         return abs(promise)
 
     def _evaluate(

@@ -2,6 +2,7 @@
 
 # It starts soft enough for prices to travel to the penalties, and halves the softness each stage.
 FIRST_SOFTNESS = 5.0
+SHARP = 0.2
 LAST_SOFTNESS = 0.008
 # A stage ends when a step promises less than this share of what the smoothing costs, or after so
 # many steps. The first stage also has to find the limits.
@@ -20,3 +21,5 @@ CG_STEPS = 12
 BUSES = 600
 # The ascent keeps T^2 numbers for each unit, so beyond this many the simplex method goes alone.
 MOST_CELLS = 5e7
+# Below this many commitments, each counted once more for every limit of its period, so it does too.
+LEAST_WORK = 8000

@@ -12,6 +12,7 @@ from ucdive.arrays import Floats, Ints, Tensor, sum_by
 from ucdive.case.records import Case
 from ucdive.model.grid import Grid
 from ucdive.model.idling import keep_idle_units_on
+from ucdive.model.reserves import headroom_needed
 from ucdive.search.guess.offers import Answer, Offers, merit_order, typical_price
 from ucdive.search.guess.outlets import narrow_outlets
 from ucdive.search.guess.watchlist import Watchlist
@@ -97,7 +98,7 @@ def cheap_dispatch(case: Case, grid: Grid) -> Dispatch:
     bus = np.concatenate([case.units.bus, blocks.bus])
     members = (island[bus] == np.arange(island.max() + 1)[:, None]).astype(np.float32)
     island_load = sum_by(island, len(members), load)
-    required = case.reserves.amount.sum(axis=0)
+    required = headroom_needed(case)
     shortfall = case.reserves.penalty.max(axis=0, initial=0)
     eligible = case.reserves.eligible.any(axis=0).astype(np.float32)
     watch = Watchlist(case, grid, bus)

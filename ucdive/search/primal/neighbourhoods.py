@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from ucdive.arrays import Bools, Floats, any_along, widen
-from ucdive.search.effort import Effort, by_merit
+from ucdive.search.effort import Effort, Standing, by_merit
 from ucdive.search.incumbent import Candidate
 from ucdive.search.primal import tuning
 from ucdive.search.relaxation.point import Estimate
@@ -41,7 +41,7 @@ class Neighbourhoods:
         self.state = state
         self.relaxed: Estimate | None = None  # the best relaxation so far
         self._bounds_if = lru_cache(2)(state.pricer.bounds_if)
-        self._random = np.random.default_rng(0)
+        self._random = state.random
         periods = state.problem.on.shape[1]
         self._kinds = {
             name: _Kind(min(span, periods), size)
@@ -77,7 +77,10 @@ class Neighbourhoods:
         rank *= np.where(disputed, 0.05, np.where(switches | widen(disputed, 2), 0.3, 1))
         rank *= self._random.lognormal(0, 0.7, (len(rank), 1))
         if name == "region":
-            rank = rank / self._closeness(disputed)[:, None]
+            rank = (
+                rank
+                / self._closeness(self._pick(np.where(any_along(disputed, 1), 1.0, 1e-6)))[:, None]
+            )
         periods, limits = self._window(kind), state.paths.limits
         rank[limits.must_be_on | limits.must_be_off | ~periods] = np.inf
         free = np.zeros(plan.size, bool)
@@ -85,6 +88,26 @@ class Neighbourhoods:
         fixing = Fixing.of(plan, ~(free.reshape(plan.shape) & np.isfinite(rank)))
         outputs = max(int(tuning.OUTPUTS_PER_COMMITMENT * kind.size / kind.span), tuning.OUTPUTS)
         return Neighbourhood(name, fixing, periods, outputs)
+
+    def rivals(self, plan: Bools, count: int) -> Bools:
+        """(G,) a unit on which the schedule and the LP differ much, and others in its way."""
+        assert self.relaxed
+        state, limits = self.state, self.state.paths.limits
+        differs = np.abs(state.commitment(self.relaxed.x) - plan).sum(axis=1)
+        # A unit that the prices barely favour counts as if it differed in some periods.
+        rank = self._regret_now(plan) / np.maximum(state.size, 1e-6)[:, None]
+        scale = np.quantile(rank[np.isfinite(rank)], 0.1) + 1e-9 if np.isfinite(rank).any() else 1
+        differs += 0.3 * (scale / (scale + rank)).sum(axis=1)
+        weight = (
+            np.sqrt(differs) * state.size * ~(limits.must_be_on | limits.must_be_off).all(axis=1)
+            + 1e-9
+        )
+        weight *= self._closeness(self._pick(weight)) + 0.1
+        free = np.zeros(len(plan), bool)
+        free[
+            self._random.choice(len(plan), min(count, len(plan)), False, weight / weight.sum())
+        ] = True
+        return free
 
     def adapt(self, name: str, *, share_of_time: float, gain: float, seconds: float) -> None:
         """Aim at sub-MIPs that end in about half of their time, or sooner while they still gain."""
@@ -102,16 +125,11 @@ class Neighbourhoods:
             kind.span += 1
 
     def _most_deserving(self) -> str:
-        efforts = {name: kind.effort for name, kind in self._kinds.items()}
-        paces = {name: effort.pace() for name, effort in efforts.items()}
         # Priced limits make a long sub-MIP slow, so on a congested grid the short ones go first.
         assert self.relaxed
         priced = np.count_nonzero(self.relaxed.limit_price) / self.state.problem.periods
-        late = {
-            name: kind.effort.seconds + priced * kind.span / 200
-            for name, kind in self._kinds.items()
-        }
-        return by_merit(paces, late)[0]
+        kinds = {name: Standing(k.effort, priced * k.span / 300) for name, k in self._kinds.items()}
+        return by_merit(kinds, 0.2 * tuning.SECONDS)[0]
 
     def _window(self, kind: _Kind) -> Bools:
         """Windows sweep the horizon with an overlap, and each sweep has other seams."""
@@ -137,14 +155,15 @@ class Neighbourhoods:
             loss = np.minimum(loss, now + 0.25 * np.minimum(loss, 1e30))
         return np.maximum(loss, 0)
 
-    def _closeness(self, disputed: Bools) -> Floats:
-        """(G,) how much each unit moves the priced lines that a disputed unit moves."""
+    def _pick(self, weight: Floats) -> int:
+        return int(self._random.choice(len(weight), p=weight / weight.sum()))
+
+    def _closeness(self, seed: int) -> Floats:
+        """(G,) how much each unit moves the priced lines that this unit moves."""
         assert self.relaxed
         state, point = self.state, self.relaxed
-        weight = any_along(disputed, 1) + 1e-6
-        seed = self._random.choice(len(weight), p=weight / weight.sum())
         ids = point.limit_ids[point.limit_price > 0]
-        closeness = np.full(len(weight), 0.01)
+        closeness = np.full(len(state.size), 0.01)
         if len(ids):
             _, first = np.unique(state.limits.keys[ids, 0], return_index=True)
             factors = state.limits.factors_at(ids[first], state.bus)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ucdive.arrays import any_along
+from ucdive.search.effort import Effort
 from ucdive.search.primal.dispatch import dispatch
 from ucdive.search.relaxation.lp import LpFailure
 from ucdive.search.relaxation.point import Point
@@ -13,7 +14,8 @@ from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import Relaxed, RestrictedLp
 from ucdive.search.relaxation.submodel import Fixing
 
-_TRIALS = 6  # strong-branching candidates per node
+# Strong branching: candidates at a node, and pivots for each side, which show most of its rise.
+_TRIALS, _PIVOTS = 5, 120
 
 Decision = tuple[int, int, bool]  # unit, period, on
 
@@ -29,7 +31,7 @@ class Tree:
     def __init__(self, lp: RestrictedLp, root: Relaxed, tolerance: float) -> None:
         self.lp, self.state = lp, lp.state
         self.tolerance = tolerance
-        self.nodes = 0
+        self.nodes, self.effort = 0, Effort()
         self._open = [_Node(root.bound, root.bound, ())]
         self._settled = np.inf  # the least bound of the nodes that are not branched further
         # Rise of the LP per unit of rounding, down and up, for each commitment last tried.
@@ -97,12 +99,18 @@ class Tree:
             for side in (0, 1):
                 child = self._fixing((*node.decisions, (unit, period, bool(side))))
                 try:
-                    rise = self.lp.estimate(child, self.state.incumbent.cost) - point.objective
+                    rise = (
+                        self.lp.estimate(child, self.state.incumbent.cost, _PIVOTS)
+                        - point.objective
+                    )
                 except Infeasible:
                     rise = abs(point.objective)
                 back()
                 rise = min(max(rise, 0), 2 * (self.state.incumbent.cost - point.objective))
                 self._rise[side, unit, period] = rise / moves[side, unit, period]
+            least = (self._rise[:, unit, period] * moves[:, unit, period]).min()
+            if point.objective + least >= self.state.incumbent.target:  # it ends the node
+                break
         rises = np.nan_to_num(self._rise) * moves
         best = np.where(open_, score(rises), -1).argmax()
         unit, period = map(int, np.unravel_index(best, on.shape))

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from ucdive.arrays import Floats, Ints
-from ucdive.clock import Clock
+from ucdive.clock import Clock, OutOfTime
 from ucdive.search.relaxation.point import Estimate, Point
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.singletons import Singletons
@@ -18,7 +18,7 @@ from ucdive.search.workers.highs import load
 log = logging.getLogger(__name__)
 
 TRACE = 5  # the log level of single LPs, below DEBUG
-_SLICE_SECONDS = 0.4  # a long solve pauses this often, for signals and for the workers
+_PULSE_SECONDS = 0.15  # a long solve looks after the workers this often
 _Status = highspy.HighsModelStatus
 _DEVEX = 1
 
@@ -38,7 +38,7 @@ class Lp:
     ) -> None:
         """System rows and hard limits may be missed at `artificial_cost` a MW, if it is finite."""
         self.model, self.clock = model, clock
-        self.meanwhile: Callable[[], None] = lambda: None  # called between the slices of a solve
+        self.meanwhile: Callable[[], None] = lambda: None  # called now and then in a long solve
         system = np.searchsorted(model.rows, model.problem.system_rows)
         self._singletons = Singletons(model.mip, system)
         self._mip, self._rows = self._singletons.mip, model.rows[self._singletons.kept]
@@ -107,12 +107,15 @@ class Lp:
         self.objective()
         return self._point()
 
-    def objective(self, cutoff: float = np.inf) -> float:
-        """The optimum, or any value from `cutoff` up once the optimum is known to lie there."""
+    def objective(self, cutoff: float = np.inf, pivots: int | None = None) -> float:
+        """The optimum, or less once the dual simplex has passed `cutoff` or made its `pivots`."""
+        self.highs.setOptionValue("simplex_iteration_limit", pivots or highspy.kHighsIInf)
         self.highs.setOptionValue("objective_bound", cutoff)
         status = self._run()
         if status == _Status.kObjectiveBound:
             return max(cutoff, self.highs.getObjectiveValue())
+        if status == _Status.kIterationLimit:
+            return self.highs.getObjectiveValue()
         if status not in (_Status.kOptimal, _Status.kInfeasible):
             self.highs.setOptionValue("objective_bound", np.inf)
             self.highs.clearSolver()  # a poor warm start is the usual cause
@@ -124,20 +127,31 @@ class Lp:
         return self.highs.getObjectiveValue()
 
     def _run(self) -> highspy.HighsModelStatus:
-        highs, seconds, pivots, began = self.highs, _SLICE_SECONDS, 0, self.clock.elapsed
-        while True:
-            self.clock.check()
-            highs.setOptionValue("time_limit", highs.getRunTime() + min(seconds, self.clock.left))
-            highs.run()
-            pivots += (done := max(highs.getInfo().simplex_iteration_count, 0))
-            if highs.getModelStatus() != _Status.kTimeLimit:
-                break
-            if done < 200 or not highs.getBasis().valid:  # the slice went into setting up
-                seconds *= 2
-            self.meanwhile()
+        self.clock.check()
+        highs, clock, began = self.highs, self.clock, self.clock.elapsed
+        due, raised = began + _PULSE_SECONDS, list[BaseException]()
+
+        # Python hears signals only between its own instructions, as in this callback.
+        def pulse(event: highspy.HighsCallbackEvent) -> None:
+            nonlocal due
+            try:
+                if clock.interrupted or clock.elapsed > due:
+                    clock.check()
+                    self.meanwhile()
+                    due = clock.elapsed + _PULSE_SECONDS
+            except BaseException as error:  # it must not unwind through HiGHS
+                raised.append(error)
+            event.interrupt(bool(raised))
+
+        highs.setOptionValue("time_limit", highs.getRunTime() + clock.left)
+        highs.cbSimplexInterrupt.subscribe(pulse)
+        highs.run()
+        highs.cbSimplexInterrupt.unsubscribe(pulse)
+        if raised or highs.getModelStatus() == _Status.kTimeLimit:
+            raise raised[0] if raised else OutOfTime
         size = highs.getNumRow(), highs.getNumCol(), highs.getNumNz()
         text = "    LP of %d rows, %d columns, %d entries: %d pivots in %.3f s"
-        log.log(TRACE, text, *size, pivots, self.clock.elapsed - began)
+        log.log(TRACE, text, *size, highs.getInfo().simplex_iteration_count, clock.elapsed - began)
         return highs.getModelStatus()
 
     def _point(self) -> Point:

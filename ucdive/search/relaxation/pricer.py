@@ -62,7 +62,7 @@ class Pricer(Protocol):
     def bounds_if(self, point: Estimate) -> Floats:
         """(2, G, T) the bound with one commitment held off, and held on."""
 
-    def objection(self, point: Point, node: Fixing, guess: Fixing) -> Objection: ...
+    def objection(self, point: Estimate, node: Fixing, guess: Fixing) -> Objection: ...
 
 
 def pricer_for(problem: Problem, limits: Limits) -> Pricer:
@@ -121,7 +121,7 @@ class PathPricer:
         graph = self._lagrangian(point).graph(Fixing.none(self._problem))
         return self._lagrangian(point).bound(graph) + graph.values_if() - graph.value[:, None]
 
-    def objection(self, point: Point, node: Fixing, guess: Fixing) -> Objection:
+    def objection(self, point: Estimate, node: Fixing, guess: Fixing) -> Objection:
         free, held = (
             self._graph(point, node),
             self._lagrangian(point).graph(guess.overruled_by(node)),
@@ -157,7 +157,7 @@ class ReducedCostPricer:
         slope = gather(point.column_dual, self._problem.on, absent=-np.inf)
         return point.objective + np.maximum([-slope, slope], 0)
 
-    def objection(self, point: Point, node: Fixing, guess: Fixing) -> Objection:
+    def objection(self, point: Estimate, node: Fixing, guess: Fixing) -> Objection:
         return Objection(guess.on, np.zeros(len(guess.on)))
 
 

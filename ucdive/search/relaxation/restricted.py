@@ -12,10 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ucdive.arrays import Bools, Floats, Ints, any_along, widen
+from ucdive.model.covers import Covers
 from ucdive.search.relaxation import tuning
 from ucdive.search.relaxation.lp import TRACE, Lp
 from ucdive.search.relaxation.point import Estimate, Point
 from ucdive.search.relaxation.pricer import Objection, Restriction
+from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.submodel import Fixing, Submodel
 from ucdive.search.state import State
 
@@ -45,6 +47,8 @@ class RestrictedLp:
         self.limit_ids = state.limits_for(start) if limit_ids is None else limit_ids
         self.meanwhile: Callable[[], None] = lambda: None  # called now and then in a long solve
         self._lp: Lp | None = None
+        self._feasible = False  # whether the frozen outputs are known to fit the rows
+        self._priced = start.limit_ids[start.limit_price > 0] if start else self.limit_ids[:0]
         self._releases = np.zeros(len(self.guess.on), int)
 
     @classmethod
@@ -58,30 +62,41 @@ class RestrictedLp:
     def restrict(self, restriction: Restriction) -> None:
         self.restriction, self._lp = restriction, None
 
+    def restart(self, restriction: Restriction) -> None:
+        """The same, from no basis: presolve does more for a whole model than a poor one would."""
+        self.restrict(restriction)
+        self.point = None
+
     def release(self, free: Bools) -> None:
         if (self.guess.held & free).any():
             self.restrict(self.pricer.release(self.restriction, free))
 
     def shrink(self, point: Point, guess: Fixing) -> None:
-        """Start afresh from a point, with only the outputs and the limits that are near to it."""
-        self.point, self.limit_ids = point, self.state.limits_for(point)
+        """Start afresh from a point, with only the outputs and the limits that have mattered."""
+        self.point, self.limit_ids = point, np.union1d(self.state.limits_for(point), self._priced)
+        self._feasible = False
         self.restrict(_near(self.state, guess, point))
 
-    def cut(self, point: Point) -> bool:
-        """Add the knapsack cuts that the point breaks, and say whether there were any."""
-        cuts = self.problem.structure and self.problem.structure.knapsacks.cuts(point.x)
-        if cuts:
-            self.state.cuts.append(cuts)
-            self.problem, self._lp = self.problem.with_cuts(cuts), None
-        return bool(cuts)
+    def add_cuts(self, cuts: Covers) -> None:
+        log.debug("%d cuts with %d entries", len(cuts), cuts.matrix.nnz)
+        self.state.cuts.append(cuts)
+        self.problem, self._lp = self.problem.with_cuts(cuts), None
 
-    def estimate(self, node: Fixing, cutoff: float) -> float:
-        """The LP's value as it stands, which is no bound. It is given up at `cutoff`."""
-        return self._holding(node).objective(cutoff)
+    def estimate(self, node: Fixing, cutoff: float, pivots: int | None = None) -> float:
+        """The LP's value as it stands, which is no bound. See `Lp.objective`."""
+        return self._holding(node).objective(cutoff, pivots)
 
     def trial(self, node: Fixing) -> Point:
         """The same LP's point."""
-        self.point = self._holding(node).solve()
+        try:
+            self.point = self._holding(node).solve()
+        except Infeasible:
+            if self._feasible or self.restriction.frozen is None:
+                raise
+            self.restrict(Restriction(self.guess))  # a rule that freezing does not know of
+            self.point = self._holding(node).solve()
+        self._feasible = True
+        self._priced = np.union1d(self._priced, self.point.limit_ids[self.point.limit_price > 0])
         return self.point
 
     def bookmark(self) -> Callable[[], None]:

@@ -50,5 +50,11 @@ def stays_near(lp: RestrictedLp, bound: float) -> bool:
     everything, cutoff = Fixing.none(lp.problem), bound + tuning.FAR * abs(bound)
     with suppress(Infeasible, LpFailure):
         if lp.estimate(everything, cutoff) < cutoff:
-            return lp.settle(everything, tuning.FAR / 100, cutoff).objective < cutoff
+            point = lp.settle(everything, tuning.FAR / 100, cutoff)
+            # Wild prices take several rounds of pricing to calm, which many limits make slow.
+            congested = (
+                np.count_nonzero(point.limit_price) > tuning.MANY_LIMITS * lp.problem.periods
+            )
+            wild = congested and lp.pricer.bound(point, everything) < 2 * bound - cutoff
+            return point.objective < cutoff and not wild
     return False

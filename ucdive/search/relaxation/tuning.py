@@ -19,10 +19,21 @@ NO_SHORTAGE_MW = 1e-6
 SMOOTH_DOUBT = 3
 # A first LP that lies this far above the bound without any limit is not worth mending.
 FAR = 0.1
+# Priced limits in a period from which the simplex method is slow.
+MANY_LIMITS = 2
 # After the ascent, a commitment is fixed if it has this chance, and if changing it would lose more
 # than this share of the typical price for each MW of the unit.
 SURE_OF_ESTIMATE = 0.98
 PRICE_DOUBT = 0.1
+# Delivery cuts are sought for so many units in a period, with at least this share of the largest
+# fractional MW.
+CUT_UNITS = 10
+CUT_STAKE = 0.01
+# Their small LP is paid so many times less at each try, down to this multiple of the mean price.
+CUT_PAY_STEP = 4.0
+CUT_LEAST_PAY = 1.5
+# A cut must be broken by this share of the unit's size.
+CUT_DEPTH = 0.005
 
 
 def kept_outputs(limits: int, periods: int) -> int:

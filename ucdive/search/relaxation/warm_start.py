@@ -68,4 +68,4 @@ class Shift:
     def restore(self, dual: Floats, tight: Bools, basic_columns: Bools) -> None:
         """Turn the rows' duals and states into those of the LP as it was given."""
         dual[: len(self.dual)] += self.dual
-        tight[self.rows] &= ~basic_columns[self.slacks]
+        tight[self.rows] = ~basic_columns[self.slacks]

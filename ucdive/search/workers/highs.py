@@ -51,6 +51,12 @@ def solve(job: Job, report: Callable[[Report], None]) -> Report:
     if job.purpose != "plain":
         highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         highs.setOptionValue("mip_detect_symmetry", False)
+    if job.purpose == "schedule":
+        # A neighbourhood is itself such a heuristic, and gains more from nodes than from care.
+        highs.setOptionValue("mip_heuristic_run_root_reduced_cost", False)
+        highs.setOptionValue("mip_heuristic_run_rens", job.start is None)
+        highs.setOptionValue("mip_allow_restart", False)
+        highs.setOptionValue("mip_pscost_minreliable", 1)
     if job.start is not None:
         start = highspy.HighsSolution()
         start.col_value = job.start

@@ -1,15 +1,16 @@
 """Running sub-MIPs in solver processes and booking what they report."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ucdive.arrays import Floats, Ints
+from ucdive.options import Options
 from ucdive.search.primal.dispatch import dispatch, dispatch_due, offer_as_is
 from ucdive.search.relaxation.point import Estimate
 from ucdive.search.state import State
-from ucdive.search.workers.job import Ending, Job, Report
+from ucdive.search.workers.job import Ending, Job, Purpose, Report
 from ucdive.search.workers.pool import WorkerPool
 from ucdive.search.workers.submip import SubMip
 
@@ -25,14 +26,18 @@ class Finished:
 
 
 class SubMipRunner:
-    def __init__(self, state: State, branching: str, pool: WorkerPool[SubMip]) -> None:
-        self.state, self.branching, self.pool = state, branching, pool
+    def __init__(self, state: State, options: Options, pool: WorkerPool[SubMip]) -> None:
+        self.state, self.options, self.pool = state, options, pool
         self.missed: Ints = np.zeros(0, int)  # limits that a sub-MIP lacked and broke
         self.warm: Estimate | None = None  # where the first dispatch starts
         self.failures = 0
         self.branchings = 0  # in SCIP; with none, the branching rule had no say
 
-    def start(self, sub: SubMip, job: Job) -> None:
+    def start(
+        self, sub: SubMip, purpose: Purpose, gap: float, seconds: float, prefer: str = "highs"
+    ) -> None:
+        other = "scip" if prefer == "highs" else "highs"  # which gets a turn after a failure
+        solver = self.options.engine(other if self.failures % 2 else prefer)
         state, best, start = self.state, self.state.incumbent.best, None
         if best is not None:
             on = state.commitment(best.x) > 0.5
@@ -40,13 +45,12 @@ class SubMipRunner:
                 start = sub.start(best.x)
         log.debug(
             "%.1f s: %s in %s, %d free, %s",
-            *(state.clock.elapsed, sub.name, job.solver),
+            *(state.clock.elapsed, sub.name, solver),
             *((~sub.fixing.held).sum(), sub.mip.matrix.shape),
         )
-        sub.seconds = min(job.seconds, max(state.clock.left, 0.01))
-        self.pool.submit(
-            replace(job, seconds=sub.seconds, start=start, branching=self.branching), sub
-        )
+        sub.seconds = min(seconds, max(state.clock.left, 0.01))
+        job = Job(sub.mip, solver, gap, sub.seconds, start, purpose, self.options.branching)
+        self.pool.submit(job, sub)
 
     def collect(self, wait: float = 0.0) -> list[Finished]:
         """Book the reports that have arrived, and return the sub-MIPs that have ended."""

@@ -79,6 +79,10 @@ def _without_empty_rows(mip: Mip) -> Mip:
 
 
 def _with_covers(mip: Mip, model: Submodel, covers: Covers, stand_in_periods: Ints) -> Mip:
+    # A cut whose overflow column the MIP lacks would forbid that overflow.
+    lacking = np.isinf(model.upper) & (model.position < 0)
+    kept = abs(covers.matrix) @ lacking == 0
+    covers = Covers(covers.matrix[kept], covers.lower[kept], covers.period[kept])
     stand_ins = csr_array(covers.period[:, None] == stand_in_periods, dtype=float)
     rows = hstack([covers.matrix[:, model.columns], stand_ins], format="csr")
     lower = covers.lower - covers.matrix @ (model.fixed * (model.position < 0))
