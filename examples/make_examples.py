@@ -2,7 +2,7 @@
 
     python examples/make_examples.py [FOLDER]
 
-The networks are MATPOWER's, without their phase shifts. Costs, unit limits and load shapes are
+The grids are MATPOWER's, without their phase shifts. Costs, unit limits and load shapes are
 invented, from fixed seeds.
 """
 

@@ -17,7 +17,7 @@ import numpy as np
 from ucdive.arrays import Bools, Floats
 from ucdive.case.edit import Editable
 from ucdive.case.frozen import OMITTED, Frozen, optional, read_only
-from ucdive.case.network import Buses, Contingencies, Interfaces, Lines, Links
+from ucdive.case.grid import Buses, Contingencies, Interfaces, Lines, Links
 from ucdive.case.requirements import EnergyLimits, Flexiramp, Reserves
 from ucdive.case.resources import FlexibleLoads, ProfiledUnits, Storage, Units
 from ucdive.case.topology import service_patterns

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucdive.arrays import Bools, Floats, Ints
-from ucdive.case.network import Lines
+from ucdive.case.grid import Lines
 
 
 class Topology(NamedTuple):

@@ -19,7 +19,7 @@ def command(name: str, output: str) -> None:
     """Write a bundled example.
 
     \b
-    pegase1354  the 1,354-bus PEGASE network with invented units (the default)
+    pegase1354  the 1,354-bus PEGASE grid with invented units (the default)
     small       a 24-bus case that solves at once
     load        five weeks of invented hourly load, for `ucdive generate`
     week        seven days of five buses with wind, sun and a battery, for `ucdive simulate`

@@ -13,7 +13,7 @@ from ucdive.errors import InputError
 from ucdive.files import PathLike
 from ucdive.formats.document import load_document
 from ucdive.formats.pglib import is_pglib, restate_pglib
-from ucdive.formats.unitcommitment.network import read_network
+from ucdive.formats.unitcommitment.grid import read_grid
 from ucdive.formats.unitcommitment.requirements import read_energy_limits, read_products
 from ucdive.formats.unitcommitment.sections import split_sections
 from ucdive.formats.unitcommitment.table import Table
@@ -37,9 +37,9 @@ def parse_case(document: dict[str, Any], source: str = "case") -> Case:
     def bus(table: Table) -> Ints:
         return table.references("Bus", bus_positions, "bus")
 
-    network = read_network(sections)
+    grid = read_grid(sections)
     profiled = _profiled(sections.profiled, bus(sections.profiled))
-    first_load = float(network.buses.load[:, 0].sum() - profiled.max_power[:, 0].sum())
+    first_load = float(grid.buses.load[:, 0].sum() - profiled.max_power[:, 0].sum())
     units = read_units(sections.thermal, bus(sections.thermal), sections.step_minutes, first_load)
     reserves, flexiramp = read_products(sections, units)
     case = Case(
@@ -64,7 +64,7 @@ def parse_case(document: dict[str, Any], source: str = "case") -> Case:
         notes=_notes(parameters),
         scenario_name=_scenario_name(parameters),
         scenario_weight=float(parameters.numbers("Scenario weight", 1, low=0)[0]),
-        **network._asdict(),
+        **grid._asdict(),
     )
     require_whole_islands(case)
     return case

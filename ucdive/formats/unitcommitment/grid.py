@@ -19,7 +19,7 @@ _PENALTY = "Flow limit penalty ($/MW)"
 log = logging.getLogger(__name__)
 
 
-class Network(NamedTuple):
+class GridRecords(NamedTuple):
     buses: Buses
     lines: Lines
     links: Links
@@ -27,7 +27,7 @@ class Network(NamedTuple):
     contingencies: Contingencies
 
 
-def read_network(sections: Sections) -> Network:
+def read_grid(sections: Sections) -> GridRecords:
     parameters, positions = sections.parameters, sections.buses.positions()
     base_mva = float(parameters.numbers("Base MVA", 100, low=1e-6)[0])
     lines = _lines(sections.lines, positions, base_mva)
@@ -41,7 +41,7 @@ def read_network(sections: Sections) -> Network:
     _warn_of_islands(buses, links, parameters.source)
     interfaces = _interfaces(sections.interfaces, sections.lines)
     contingencies = _contingencies(sections.contingencies, sections.lines, is_bridge)
-    return Network(buses, lines, links, interfaces, contingencies)
+    return GridRecords(buses, lines, links, interfaces, contingencies)
 
 
 def _ends(table: Table, buses: dict[str, int]) -> tuple[Ints, Ints]:
