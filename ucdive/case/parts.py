@@ -1,10 +1,8 @@
 """Which parts of the model a case uses beyond the basic one, UnitCommitment.jl 0.4's."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from ucdive.case.records import Case, EnergyLimits, Flexiramp, Reserves
+from ucdive.case.records import Case
 
 
 def parts_used(case: Case) -> tuple[str, ...]:
@@ -41,14 +39,3 @@ def parts_used(case: Case) -> tuple[str, ...]:
         "periods longer than an hour": case.step_minutes > 60,
     }
     return tuple(name for name, used in parts.items() if used)
-
-
-def without_requirements(case: Case) -> Case:
-    """The case without reserves, flexiramp and energy limits, the records that refer to units."""
-    units, periods = len(case.units), case.periods
-    return replace(
-        case,
-        reserves=Reserves._none(units, periods),
-        flexiramp=Flexiramp._none(units, periods),
-        energy_limits=EnergyLimits._none(0, 0, 0, periods),
-    )
