@@ -141,10 +141,7 @@ def extensive_form(
     for s, at in zip(scenarios, gates, strict=True):
         overflow.append(np.full((len(grid.lines) + len(grid.interfaces), s.periods), -1))
         overflow[-1][at[: len(s.problem.overflow)]] = s.place(s.problem.overflow)
-    storage = {
-        name: np.vstack([_place_storage(s, name) for s in scenarios])
-        for name in vars(first.formulation.storage)
-    }
+    storage = {name: _storage_table(scenarios, name) for name in vars(first.formulation.storage)}
     injections = [widened(s.problem.injection, s.columns, len(mip.cost)) for s in scenarios]
     problem = Problem(
         mip=mip,
@@ -202,12 +199,14 @@ def _joined_structure(scenarios: Sequence[Scenario], mip: Mip) -> TwoStageStruct
 
 
 def _end_to_end(tables: Sequence[np.ndarray], absent: int) -> np.ndarray:
-    """Joined in time. The scenarios may differ in how many segments and products they have."""
+    """Joined in time. The scenarios may differ in how many rows they have."""
     most = max(map(len, tables))
     padded = [np.vstack([t, np.full((most - len(t), *t.shape[1:]), absent)]) for t in tables]
     return np.concatenate(padded, axis=-1)
 
 
-def _place_storage(scenario: Scenario, field: str) -> np.ndarray:
-    table: np.ndarray = getattr(scenario.formulation.storage, field)
-    return table if table.dtype == bool else scenario.place(table)
+def _storage_table(scenarios: Sequence[Scenario], field: str) -> np.ndarray:
+    tables = [getattr(s.formulation.storage, field) for s in scenarios]
+    if tables[0].dtype == bool:
+        return _end_to_end(tables, False)
+    return _end_to_end([s.place(own) for s, own in zip(scenarios, tables, strict=True)], -1)
