@@ -15,7 +15,7 @@ def test_the_results_are_where_pypsa_keeps_them(network):
     assert network.generators_t.status["coal"].tolist() == [0, 1, 1]
     assert network.generators_t.start_up["coal"].tolist() == [0, 1, 0]
     assert network.lines_t.p1["east"].tolist() == pytest.approx([0, -225, -175])
-    assert network.buses_t.v_ang["south"].iloc[1] == pytest.approx(-225 * 20 / 380**2)
+    assert network.buses_t.v_ang["south"].iloc[1] == pytest.approx(-225 * 20 / 380**2 / 2)
     assert network.buses_t.marginal_price["south"].tolist() == pytest.approx([60, 20, 20])
     assert network.statistics.opex().sum() == pytest.approx(24_000)
 

@@ -6,12 +6,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ucdive.arrays import Bools, Floats, Ints
+from ucdive.arrays import Floats, sum_by
 from ucdive.case.records import Case
 from ucdive.formats.pypsa.branches import typed_transformers
 from ucdive.formats.pypsa.convert import Conversion, link_ports
 from ucdive.formats.pypsa.costs import curves_mw, piecewise_cost
-from ucdive.formats.pypsa.network import Component, Network, Series
+from ucdive.formats.pypsa.network import Network, Series
 from ucdive.formats.pypsa.powers import Placed
 from ucdive.formats.pypsa.refusals import NOMINAL
 from ucdive.solution.accounts import net_injection, switches
@@ -124,7 +124,7 @@ def _storage(conversion: Conversion, schedule: Schedule) -> Tables:
 def _grid(network: Network, case: Case, schedule: Schedule, prices: Prices | None) -> Tables:
     buses, lines = len(network["buses"]), len(network["lines"])
     injection = net_injection(case, schedule)
-    angle, flow = _power_flow(case, injection, _slack_buses(network, case.buses.island))
+    angle, flow = _power_flow(case, injection)
     # Stale prices would be worse than PyPSA's own zeros after a MILP.
     price = np.zeros(injection.shape)
     if prices is not None:
@@ -139,18 +139,11 @@ def _grid(network: Network, case: Case, schedule: Schedule, prices: Prices | Non
     }
 
 
-def _slack_buses(network: Network, island: Ints) -> Bools:
-    """PyPSA's: that of the island's slack generator, or of its first one, or its first bus."""
-    generators: Component = network["generators"]
-    bus = generators.references("bus", network["buses"].positions())
-    ranked = np.concatenate([bus[generators.texts("control") == "Slack"], bus, range(len(island))])
-    first = ranked[np.unique(island[ranked], return_index=True)[1]]
-    return np.isin(np.arange(len(island)), first)
-
-
-def _power_flow(case: Case, injection: Floats, slack: Bools) -> tuple[Floats, Floats]:
-    """The buses' angles in radians, and the lines' flows in MW."""
-    lines, angle = case.lines, np.zeros(injection.shape)
+def _power_flow(case: Case, injection: Floats) -> tuple[Floats, Floats]:
+    """The buses' angles in radians, 0 on average in each island as PyPSA's are, and the flows."""
+    lines, island, angle = case.lines, case.buses.island, np.zeros(injection.shape)
+    _, first, size = np.unique(island, return_index=True, return_counts=True)
+    slack = np.isin(np.arange(len(island)), first)
     every = sparse.eye_array(len(slack), format="csr")
     incidence = every[lines.source] - every[lines.target]
     by_angle = incidence * (lines.base_mva * lines.susceptance)[:, None]
@@ -158,6 +151,7 @@ def _power_flow(case: Case, injection: Floats, slack: Bools) -> tuple[Floats, Fl
         laplacian = (incidence.T @ by_angle).tocsr()[~slack][:, ~slack]
         driven = injection - (incidence.T @ lines.shift_flow)[:, None]
         angle[~slack] = splu(laplacian.tocsc()).solve(driven[~slack])
+    angle -= (sum_by(island, len(size), angle) / size[:, None])[island]
     return angle, by_angle @ angle + lines.shift_flow[:, None]
 
 
