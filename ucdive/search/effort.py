@@ -47,6 +47,7 @@ class Standing:
     effort: Effort
     delay: float  # seconds that it counts as having had already
     remaining: float | None = None  # the gap that it has to close, if not the same for all
+    weight: float = 1.0
 
 
 def by_merit(works: Mapping[Work, Standing], trial: float) -> list[Work]:
@@ -60,6 +61,7 @@ def by_merit(works: Mapping[Work, Standing], trial: float) -> list[Work]:
     def spent(work: Work) -> float:
         seconds, delay = works[work].effort.seconds, works[work].delay
         young = seconds < trial
-        return (seconds + delay) / (best if young else max(paces[work], _LEAST_SHARE * best))
+        pace = best if young else max(paces[work], _LEAST_SHARE * best)
+        return (seconds + delay) / (pace * works[work].weight)
 
     return sorted(works, key=spent)

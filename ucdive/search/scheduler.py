@@ -6,8 +6,6 @@ turns in this process. The others are MIPs in the workers, where a proof that yi
 
 from enum import Enum, auto
 
-import numpy as np
-
 from ucdive.search.effort import Standing, by_merit
 from ucdive.search.primal.heuristics import Heuristics
 from ucdive.search.primal.redive import Redives
@@ -18,6 +16,8 @@ from ucdive.search.workers.runner import SubMipRunner
 
 # On one core, heuristics get this share of the time that a root takes beyond these seconds.
 _SLOW_ROOT_SHARE, _SLOW_ROOT_SECONDS = 0.4, 20
+# The proof finds schedules too, gains in leaps, and alone is sure to end.
+_PROOF_WEIGHT = 3.0
 
 
 class Work(Enum):
@@ -45,10 +45,12 @@ class Scheduler:
         """Hear the workers, charge them their time, and credit what they have gained."""
         passed, self._booked = self.clock.elapsed - self._booked, self.clock.elapsed
         self.heuristics.effort.seconds += passed * self._heuristics_running
-        before = self.incumbent.cost
+        gained = {sub: sub.gain for sub in self.pool.running}
         ended = self.runner.collect(wait)
-        if np.isfinite(before):
-            self.heuristics.effort.gain(before - self.incumbent.cost)
+        for sub, before in gained.items():
+            (self.proof if sub is self.proof.sub else self.heuristics).effort.gain(
+                sub.gain - before
+            )
         for finished in ended:
             (self.proof if finished.sub is self.proof.sub else self.heuristics).end(finished)
         self.proof.note(passed)
@@ -98,5 +100,6 @@ class Scheduler:
         if self.heuristics.possible:
             works[Work.HEURISTICS] = Standing(self.heuristics.effort, 0.3 * trial, gap)
         if self.proof.possible:
-            works[Work.PROOF] = Standing(self.proof.effort, 0.6 * trial, target - self.proof.bound)
+            behind = target - self.proof.bound
+            works[Work.PROOF] = Standing(self.proof.effort, trial, behind, _PROOF_WEIGHT)
         return by_merit(works, 2 * trial)
