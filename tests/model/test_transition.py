@@ -89,6 +89,10 @@ def test_the_whole_day_of_case118_has_one_optimum(case118):
 
     free = load(with_scaled_intercepts(formulation), relax=False)
     free.setOptionValue("mip_rel_gap", 5e-6)
+    # HiGHS is given the optimum, so looking for schedules would only delay its proof.
+    free.setOptionValue("mip_heuristic_effort", 0.0)
+    for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+        free.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
     free.setSolution(held.getSolution())
     free.run()
     assert free.getInfo().mip_dual_bound == pytest.approx(best.objective, rel=1e-5)
