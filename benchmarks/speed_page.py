@@ -80,8 +80,8 @@ def _summary(runs: Runs, group: list[Problem]) -> str:
     )
     ratio = geometric_mean(min(b.seconds, b.limit) / min(a.seconds, a.limit) for a, b in pairs)
     return (
-        f"Of the {len(pairs)} cases that both ran, today's code proves {today} within the limit and "
-        f"the release {release}.\nCounting an unproven case at the limit, today's code is "
+        f"Of the {len(pairs)} cases that both ran, today's code proves {today} within the limit "
+        f"and the release {release}.\nCounting an unproven case at the limit, today's code is "
         f"{ratio:.2f} times as fast in the geometric mean."
     )
 
