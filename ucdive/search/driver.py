@@ -22,6 +22,7 @@ from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import Relaxed, RestrictedLp
 from ucdive.search.relaxation.root import copper_plate, from_estimate, from_hint, stays_near
 from ucdive.search.relaxation.submodel import Fixing
+from ucdive.search.relaxation.tuning import MANY_LIMITS, ROUGH, TRIAL
 from ucdive.search.scheduler import Scheduler, Work
 from ucdive.search.workers.runner import SubMipRunner
 
@@ -30,6 +31,7 @@ log = logging.getLogger(__name__)
 _MAX_FAILURES = 8  # of solver processes
 _CUT_ROUNDS = 10
 _PATIENCE = 6.0  # seconds that the first schedule waits for the root, at most
+_FEW_LIMITS = 12  # that have a price, in a period
 _WORTH = 0.05  # share of the gap that a round of cuts must close to earn another
 
 
@@ -49,7 +51,9 @@ class Search:
         self.scheduler = Scheduler(runner, options.cores, dives)
         self.neighbourhoods = self.scheduler.heuristics.neighbourhoods
         self.everything = Fixing.none(self.state.problem)
-        self.tolerance = 0.02 * max(options.gap, SMALLEST_GAP)
+        # The root's tolerances. A rough one often serves, as the first dive may close the gap.
+        self.exact = 0.02 * max(options.gap, SMALLEST_GAP)
+        self.rough = max(min(10 * self.exact, ROUGH), self.exact)
         self._began, self._dive_seconds = self.clock.elapsed, _PATIENCE
         self._next_rounding = min(0.15 * self.clock.limit, _PATIENCE)
         self._next_dive = 8  # nodes
@@ -61,12 +65,13 @@ class Search:
         with suppress(_Closed):
             with suppress(LpFailure, Infeasible):  # the proof's MIP then decides
                 lp = self._guess()
-                root = self._cut(lp, self._price(lp), delivery=False)
+                root = self._cut(lp, self._price_roughly(lp), self.rough, delivery=False)
                 self._round(lp, root)
-                first, root = root, self._cut(lp, root, delivery=True)
+                first = root = self._price(lp, self.exact, "root")
+                root = self._cut(lp, root, self.exact, delivery=True)
                 if root.bound - first.bound > 4 * _WORTH * (self.incumbent.cost - first.bound):
                     self._round(lp, root)
-                self.scheduler.tree = Tree(lp, root, self.tolerance)
+                self.scheduler.tree = Tree(lp, root, self.exact)
                 self.scheduler.redives = Redives(self.neighbourhoods, lp, self._dive_seconds / 3)
             self._improve_and_prove()
 
@@ -75,32 +80,38 @@ class Search:
         state, lp = self.state, from_hint(self.state, self.hint)
         if self.hint.price is None or state.problem.structure is None:
             return lp
-        estimate = copper_plate(state, self.hint.price)
-        bound = state.pricer.bound(estimate, self.everything)
-        self.incumbent.prove(bound, "guess")
+        estimate, began = copper_plate(state, self.hint.price), self.clock.elapsed
+        self.incumbent.prove(state.pricer.bound(estimate, self.everything), "guess")
         self._stop_if_closed()
-        if not worth_ascending(state.problem, len(self.hint.limits)) or stays_near(lp, bound):
+        limits, trial = len(self.hint.limits), TRIAL * (self.clock.elapsed - began)
+        if not worth_ascending(state.problem, limits):
             return lp
+        if limits < MANY_LIMITS * state.problem.periods and stays_near(lp, trial):
+            return lp
+        return self._ascend(estimate) or lp
+
+    def _ascend(self, estimate: Estimate) -> RestrictedLp | None:
+        """The LP around the ascent's prices, unless they are no better than those it began with."""
+        state, began, bound = self.state, self.clock.elapsed, self.incumbent.bound
         ascent = Ascent(state.limits, estimate, self.clock)
         for estimate in ascent.stages():
             if ascent.sharp:
-                if (
-                    reached := state.pricer.bound(estimate, self.everything)
-                ) < bound and ascent.stuck:
-                    return lp
-                self.incumbent.prove(reached, "ascent")
-            if self.clock.elapsed > 1.3 * self.clock.left:  # the dispatch needs the rest
-                break
-        if (
-            state.pricer.bound(estimate, self.everything) < bound
-            and not self.clock.elapsed > self.clock.left
-        ):
-            return lp
+                self.incumbent.prove(state.pricer.bound(estimate, self.everything), "ascent")
+                if self.incumbent.bound <= bound and ascent.stuck:
+                    return None
+                if self.clock.elapsed > 2 * self.clock.left:  # the dispatch needs the rest
+                    break
+        if self.incumbent.bound <= bound:
+            return None
         self.runner.warm = self.neighbourhoods.relaxed = estimate
+        # With few limits, the root takes about as long as the ascent did, and is worth waiting for.
+        if np.count_nonzero(estimate.limit_price) < _FEW_LIMITS * state.problem.periods:
+            wait = min(2 * (self.clock.elapsed - began), 0.3 * self.clock.left)
+            self._next_rounding = max(self._next_rounding, self.clock.elapsed - self._began + wait)
         self._round_if_slow(estimate)
         return from_estimate(state, estimate, ascent.typical_price)
 
-    def _price(self, lp: RestrictedLp) -> Relaxed:
+    def _price_roughly(self, lp: RestrictedLp) -> Relaxed:
         """Solve the root, releasing the guess wherever its prices ask for it."""
         if not self.state.pricer.prices_fixings:  # then the guess can only give a first schedule
             with suppress(Infeasible, LpFailure):
@@ -109,13 +120,23 @@ class Search:
             lp.restart(Restriction(self.everything))
         lp.meanwhile = self._meanwhile
         try:
-            root = lp.solve(self.everything, self.tolerance, self._watch_root)
+            root = self._price(lp, self.rough, "root", self.incumbent.bound)
         except Infeasible:
             log.debug("the fixings are infeasible; releasing them")
             lp.restrict(Restriction(self.everything))
-            root = lp.solve(self.everything, self.tolerance, self._watch_root)
+            root = self._price(lp, self.rough, "root")
         self._dive_seconds += 5 * (self.clock.elapsed - self._began)
-        self._take_root(root, "root")
+        return root
+
+    def _price(
+        self, lp: RestrictedLp, tolerance: float, source: str, known: float = -np.inf
+    ) -> Relaxed:
+        root = lp.solve(self.everything, tolerance, self._watch_root, known)
+        self.incumbent.prove(root.bound, source)
+        self._stop_if_closed()
+        self.state.remember(root.point)
+        self.runner.warm = self.neighbourhoods.relaxed = root.point
+        self.scheduler.proof.root = root
         return root
 
     def _round(self, lp: RestrictedLp, root: Relaxed) -> None:
@@ -125,7 +146,7 @@ class Search:
             round_at_once(self.state, root.point, "rounded LP")
         self._repair()
 
-    def _cut(self, lp: RestrictedLp, root: Relaxed, *, delivery: bool) -> Relaxed:
+    def _cut(self, lp: RestrictedLp, root: Relaxed, tolerance: float, *, delivery: bool) -> Relaxed:
         """Rounds of cuts while they raise the bound. Delivery cuts are dense, so they come late."""
         state, structure = self.state, self.state.problem.structure
         for _ in range(_CUT_ROUNDS if structure else 0):
@@ -138,8 +159,7 @@ class Search:
             if not len(cuts):
                 break
             lp.add_cuts(cuts)
-            before, root = root, lp.solve(self.everything, self.tolerance, self._watch_root)
-            self._take_root(root, "cuts")
+            before, root = root, self._price(lp, tolerance, "cuts", root.bound)
             behind = self.incumbent.target - root.bound if self.incumbent.best else 0
             gap = np.clip(behind / max(abs(root.bound), 1e-9), 2 * self.incumbent.gap, 0.02)
             if root.bound - before.bound <= _WORTH * gap * abs(root.bound):
@@ -181,13 +201,6 @@ class Search:
             repair(self.state, self.neighbourhoods.relaxed, self._listen)
             self._repaired = self.incumbent.cost
         return fresh
-
-    def _take_root(self, root: Relaxed, source: str) -> None:
-        self.incumbent.prove(root.bound, source)
-        self._stop_if_closed()
-        self.state.remember(root.point)
-        self.runner.warm = self.neighbourhoods.relaxed = root.point
-        self.scheduler.proof.root = root
 
     def _watch_root(self, relaxed: Relaxed) -> None:
         """Between two rounds of pricing."""

@@ -53,6 +53,7 @@ class Scheduler:
             )
         for finished in ended:
             (self.proof if finished.sub is self.proof.sub else self.heuristics).end(finished)
+        self.heuristics.drop_hopeless()
         self.proof.note(passed)
 
     def share(self, *, busy: bool = False) -> Work | None:

@@ -9,7 +9,7 @@ import numpy as np
 from ucdive.arrays import Ints
 from ucdive.search.effort import Effort
 from ucdive.search.primal import tuning
-from ucdive.search.primal.neighbourhoods import Neighbourhood, Neighbourhoods
+from ucdive.search.primal.neighbourhoods import AROUND_THE_LP, Neighbourhood, Neighbourhoods
 from ucdive.search.primal.window import Window
 from ucdive.search.relaxation.point import Estimate
 from ucdive.search.relaxation.reduce import Infeasible
@@ -49,7 +49,9 @@ class Heuristics:
             elif self._rounding_due:
                 self._rounding_due = False
                 sub = self._near(around.of_relaxation(), around.relaxed, None)
-                self.runner.start(sub, "schedule", 4 * gap, 2 * self.seconds)
+                # A MIP solver rounds better than the dive does, unless priced limits slow it down.
+                seconds = 2 * self.seconds + tuning.ROUNDING_SECONDS / (1 + around.congestion)
+                self.runner.start(sub, "bound", 4 * gap, seconds)
             elif best and around.relaxed and not around.exhaustive:
                 chosen, guide = around.next(best), self.incumbent.last_dispatch
                 # Outputs on which the schedule and the LP differ lie between them, and stay free.
@@ -61,12 +63,20 @@ class Heuristics:
                 gap = max(gap, tuning.GAP_SHARE * behind) * chosen.periods.mean()
                 self.runner.start(sub, "schedule", gap, self.seconds)
 
+    def drop_hopeless(self) -> None:
+        """Stop rounding the LP once that sub-MIP's own bound leaves it little to gain."""
+        incumbent = self.incumbent
+        hope = incumbent.cost - tuning.LEAST_HOPE * (incumbent.cost - incumbent.bound)
+        for sub in self.runner.pool.running:
+            if sub.name == AROUND_THE_LP and incumbent.best and sub.bound > hope:
+                self.runner.pool.cancel(sub)
+
     def end(self, finished: Finished) -> None:
         sub, seconds = finished.sub, finished.seconds
         share = 1.0 if finished.ending == "stopped" else seconds / sub.seconds
         self.neighbourhoods.adapt(sub.name, share_of_time=share, gain=sub.gain, seconds=seconds)
         if sub.gain <= 0:  # the easy gains are over
-            self.seconds *= 1.05
+            self.seconds *= 1.25 if share >= 1 and sub.name != AROUND_THE_LP else 1.05
 
     def limit_ids(self) -> Ints:
         """The limits that a sub-MIP is likely to meet."""

@@ -19,6 +19,8 @@ from ucdive.search.relaxation.point import Estimate
 from ucdive.search.relaxation.submodel import Fixing
 from ucdive.search.state import State
 
+AROUND_THE_LP = "around the LP"
+
 
 @dataclass(frozen=True, eq=False)
 class Neighbourhood:
@@ -54,6 +56,12 @@ class Neighbourhoods:
         """Whether they have grown to hold every commitment, or have no relaxation to go by."""
         return self.relaxed is None or self._kinds["price"].size >= 2 * self.state.problem.on.size
 
+    @property
+    def congestion(self) -> float:
+        """The priced limits in a period."""
+        assert self.relaxed
+        return np.count_nonzero(self.relaxed.limit_price) / self.state.problem.periods
+
     def of_relaxation(self) -> Neighbourhood:
         """Free what the LP left fractional, and the changes that its prices find cheapest."""
         assert self.relaxed
@@ -61,7 +69,8 @@ class Neighbourhoods:
         rank = self._regret() / np.maximum(state.size, 1e-6)[:, None]
         cheapest = rank <= np.sort(rank, axis=None)[:200].max(initial=0)
         fixing = Fixing.of(state.commitment(x) > 0.5, ~(widen(state.fractional(x), 1) | cheapest))
-        return Neighbourhood("around the LP", fixing, np.ones(rank.shape[1], bool), tuning.OUTPUTS)
+        outputs = max(int(tuning.ROUNDING_OUTPUTS / (1 + self.congestion)), tuning.OUTPUTS)
+        return Neighbourhood(AROUND_THE_LP, fixing, np.ones(rank.shape[1], bool), outputs)
 
     def next(self, best: Candidate) -> Neighbourhood:
         assert self.relaxed
@@ -126,9 +135,8 @@ class Neighbourhoods:
 
     def _most_deserving(self) -> str:
         # Priced limits make a long sub-MIP slow, so on a congested grid the short ones go first.
-        assert self.relaxed
-        priced = np.count_nonzero(self.relaxed.limit_price) / self.state.problem.periods
-        kinds = {name: Standing(k.effort, priced * k.span / 300) for name, k in self._kinds.items()}
+        delay = self.congestion / 300
+        kinds = {name: Standing(k.effort, delay * k.span) for name, k in self._kinds.items()}
         return by_merit(kinds, 0.2 * tuning.SECONDS)[0]
 
     def _window(self, kind: _Kind) -> Bools:

@@ -25,6 +25,11 @@ DISPATCH_PAUSE = 3.0
 # The seconds of a sub-MIP at first, and its gap as a share of the whole search's.
 SECONDS = 1.5
 GAP_SHARE = 0.05
+# On a grid without priced limits, the sub-MIP around the LP has so many more seconds, and so many
+# free outputs in a period. It is stopped when it could close no more than this share of the gap.
+ROUNDING_SECONDS = 9.0
+ROUNDING_OUTPUTS = 240
+LEAST_HOPE = 0.2
 # Units that a second dive frees at first.
 REDIVE_UNITS = 5.0
 # The ascent uses a unit that has this chance. One too many costs less than load that goes unserved.

@@ -109,6 +109,7 @@ class RestrictedLp:
         """
         limits, count = self.state.limits, tuning.LIMITS_PER_PERIOD
         while True:
+            self.meanwhile()
             point = self.trial(node)
             gain, sifted = self.pricer.sift(self.restriction, point)
             if point.objective - gain > cutoff:
@@ -139,10 +140,17 @@ class RestrictedLp:
                 return point
 
     def solve(
-        self, node: Fixing, tolerance: float, watch: Callable[[Relaxed], None] | None = None
+        self,
+        node: Fixing,
+        tolerance: float,
+        watch: Callable[[Relaxed], None] | None = None,
+        known: float = -np.inf,
     ) -> Relaxed:
-        """Price and release until the bound is within `tolerance` of the LP, or ends the node."""
-        best, loose = -np.inf, tolerance / 2
+        """Price and release until the bound is within `tolerance` of the LP, or ends the node.
+
+        `known` is a bound that the node has already.
+        """
+        best, loose = known, tolerance / 2
         while True:
             point = self.settle(node, loose)
             best = max(best, self.pricer.bound(point, node))
@@ -158,7 +166,7 @@ class RestrictedLp:
                 return relaxed
             # Outputs need not be exact while the commitments are far from it.
             loose = max(tolerance / 2, 0.05 * missing / abs(point.objective) * free.any())
-            loose = min(loose, 1e-3)
+            loose = min(loose, tuning.ROUGH)
             if watch:
                 watch(relaxed)
                 self.shrink(point, self.guess.without(free))

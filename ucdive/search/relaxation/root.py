@@ -1,7 +1,5 @@
 """The first restricted LP, from a prediction or from the ascent."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from ucdive.arrays import Floats, widen
@@ -45,16 +43,28 @@ def copper_plate(state: State, price: Floats) -> Estimate:
     return Estimate(problem, problem.mip.lower, dual, none.astype(int), none, smooth=True)
 
 
-def stays_near(lp: RestrictedLp, bound: float) -> bool:
-    """Whether the LP, with the limits that it breaks, is near a bound. If not, it stops early."""
-    everything, cutoff = Fixing.none(lp.problem), bound + tuning.FAR * abs(bound)
-    with suppress(Infeasible, LpFailure):
-        if lp.estimate(everything, cutoff) < cutoff:
-            point = lp.settle(everything, tuning.FAR / 100, cutoff)
-            # Wild prices take several rounds of pricing to calm, which many limits make slow.
-            congested = (
-                np.count_nonzero(point.limit_price) > tuning.MANY_LIMITS * lp.problem.periods
-            )
-            wild = congested and lp.pricer.bound(point, everything) < 2 * bound - cutoff
-            return point.objective < cutoff and not wild
-    return False
+class _TooSlow(Exception):
+    pass
+
+
+def stays_near(lp: RestrictedLp, seconds: float) -> bool:
+    """Whether the LP settles within these seconds, and at prices that bound it fairly well.
+
+    Where the guess leaves load unserved the prices are wild. Calming them frees so many units that
+    the simplex method is slow.
+    """
+    everything, clock = Fixing.none(lp.problem), lp.state.clock
+    deadline = clock.elapsed + seconds
+
+    def heed() -> None:
+        if clock.elapsed > deadline:
+            raise _TooSlow
+
+    lp.meanwhile = heed
+    try:
+        point = lp.settle(everything, tuning.ROUGH)
+    except (Infeasible, LpFailure, _TooSlow):
+        return False
+    finally:
+        lp.meanwhile = lambda: None
+    return lp.pricer.bound(point, everything) > point.objective - tuning.FAR * abs(point.objective)

@@ -16,15 +16,19 @@ SURE = 0.9
 # Artificial columns that stand in for less than this are rounding noise.
 NO_SHORTAGE_MW = 1e-6
 # The ascent's prices are less exact than an LP's, so this many times more outputs stay free.
-SMOOTH_DOUBT = 3
-# A first LP that lies this far above the bound without any limit is not worth mending.
-FAR = 0.1
-# Priced limits in a period from which the simplex method is slow.
-MANY_LIMITS = 2
+SMOOTH_DOUBT = 2
+# The first LP is worth mending if its own prices bound it within this share.
+FAR = 0.5
+# It may take as long as so many Lagrangian bounds, which is about half of what the ascent takes.
+TRIAL = 40
+# It is given up unseen with so many limits in a period, which make the simplex method slow.
+MANY_LIMITS = 60
+# Outputs that could save this share of the cost may stay frozen while the commitments are unsure.
+ROUGH = 1e-3
 # After the ascent, a commitment is fixed if it has this chance, and if changing it would lose more
 # than this share of the typical price for each MW of the unit.
 SURE_OF_ESTIMATE = 0.98
-PRICE_DOUBT = 0.1
+PRICE_DOUBT = 0.04
 # Delivery cuts are sought for so many units in a period, with at least this share of the largest
 # fractional MW.
 CUT_UNITS = 10
