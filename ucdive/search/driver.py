@@ -5,11 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from ucdive.clock import OutOfTime
 from ucdive.options import Options
 from ucdive.search.ascent.ascent import Ascent, worth_ascending
 from ucdive.search.guess.prediction import Hint
 from ucdive.search.incumbent import SMALLEST_GAP
 from ucdive.search.primal import algorithm1
+from ucdive.search.primal.dispatch import offer_without_limits
 from ucdive.search.primal.redive import Redives
 from ucdive.search.primal.repair import repair
 from ucdive.search.primal.rounding import Dive, round_at_once
@@ -31,6 +33,7 @@ log = logging.getLogger(__name__)
 _MAX_FAILURES = 8  # of solver processes
 _CUT_ROUNDS = 10
 _PATIENCE = 6.0  # seconds that the first schedule waits for the root, at most
+_GRACE = 1.5  # seconds
 _FEW_LIMITS = 12  # that have a price, in a period
 _WORTH = 0.05  # share of the gap that a round of cuts must close to earn another
 
@@ -55,13 +58,24 @@ class Search:
         self.exact = 0.02 * max(options.gap, SMALLEST_GAP)
         self.rough = max(min(10 * self.exact, ROUGH), self.exact)
         self._began, self._dive_seconds = self.clock.elapsed, _PATIENCE
-        self._next_rounding = min(0.15 * self.clock.limit, _PATIENCE)
+        self._next_rounding = min(0.4 * self.clock.limit, _PATIENCE)
         self._next_dive = 8  # nodes
         self._repaired = np.inf  # the cost that the last repair ended at
         if options.cores > 1:
             runner.pool.warm_up(options.engine("highs"))
 
     def run(self) -> None:
+        try:
+            self._run()
+        except OutOfTime:
+            if self.incumbent.best is None:  # a poor schedule, a little late, beats none
+                self.clock.reserved = self.clock.limit - self.clock.elapsed - _GRACE
+                known = self.runner.warm
+                on = self.state.commitment(known.x) if known else self.hint.on
+                offer_without_limits(self.state, self.state.paths.nearest(on), self.hint.price)
+            raise
+
+    def _run(self) -> None:
         with suppress(_Closed):
             with suppress(LpFailure, Infeasible):  # the proof's MIP then decides
                 lp = self._guess()
@@ -99,10 +113,11 @@ class Search:
                 self.incumbent.prove(state.pricer.bound(estimate, self.everything), "ascent")
                 if self.incumbent.bound <= bound and ascent.stuck:
                     return None
-                if self.clock.elapsed > 2 * self.clock.left:  # the dispatch needs the rest
-                    break
-        if self.incumbent.bound <= bound:
-            return None
+            if self.clock.elapsed > 2 * self.clock.left:  # the dispatch needs the rest
+                break
+        else:
+            if self.incumbent.bound <= bound:
+                return None
         self.runner.warm = self.neighbourhoods.relaxed = estimate
         # With few limits, the root takes about as long as the ascent did, and is worth waiting for.
         if np.count_nonzero(estimate.limit_price) < _FEW_LIMITS * state.problem.periods:

@@ -1,5 +1,7 @@
 """Turning commitments into a schedule: the secure LP with every whole number fixed."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from ucdive.arrays import Bools, Floats
@@ -12,7 +14,7 @@ from ucdive.search.relaxation.pricer import Restriction
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import RestrictedLp
 from ucdive.search.relaxation.submodel import Fixing
-from ucdive.search.relaxation.tuning import NO_SHORTAGE_MW
+from ucdive.search.relaxation.tuning import NO_SHORTAGE_MW, kept_outputs
 from ucdive.search.state import State
 
 
@@ -76,6 +78,15 @@ def offer_as_is(state: State, x: Floats, source: str) -> bool:
     if secure:  # else it breaks a hard limit
         state.incumbent.offer(Candidate(float(mip.offset + mip.cost @ x), x, None), source)
     return secure and bool(mip.cost @ x <= stated + state.incumbent.noise)
+
+
+def offer_without_limits(state: State, plan: Bools, price: Floats | None) -> None:
+    """Dispatch these commitments as if the grid carried anything, and pay for the overflow."""
+    flat = None if price is None else np.broadcast_to(np.median(price, axis=0), price.shape)
+    restriction = state.pricer.restrict(Fixing.of(plan), flat, kept_outputs(0, 1))
+    with suppress(Infeasible, LpFailure):
+        lp = RestrictedLp(state, restriction, None, np.zeros(0, int))
+        offer_as_is(state, lp.trial(Fixing.none(state.problem)).x, "no limits")
 
 
 def _rounded(state: State, x: Floats) -> Floats:

@@ -34,7 +34,8 @@ class Heuristics:
 
     def take_root(self, point: Estimate) -> None:
         """From here on the LP knows better than the prediction."""
-        self.neighbourhoods.relaxed, self._rounding_due = point, True
+        self.neighbourhoods.relaxed = point
+        self._rounding_due = self.neighbourhoods.congestion < tuning.CONGESTED
         self._dives.clear()
 
     def start(self) -> None:

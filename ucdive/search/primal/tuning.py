@@ -30,6 +30,8 @@ GAP_SHARE = 0.05
 ROUNDING_SECONDS = 9.0
 ROUNDING_OUTPUTS = 240
 LEAST_HOPE = 0.2
+# With so many priced limits in a period, it has never beaten the dive, and is left out.
+CONGESTED = 6
 # Units that a second dive frees at first.
 REDIVE_UNITS = 5.0
 # The ascent uses a unit that has this chance. One too many costs less than load that goes unserved.
