@@ -32,6 +32,7 @@ class Structure:
     curtail: Ints  # (B, T) columns that are left out until their price calls for them
     island: Ints  # (B,)
     knapsacks: Knapsacks
+    reserve_cap: Floats  # (R, G, T) of a running unit; inf for none
 
     def path_costs(self, reduced_cost: Floats) -> PathCosts:
         c = self.thermal

@@ -33,5 +33,6 @@ def build_tight(case: Case) -> Formulation:
         curtail=whole.curtail,
         island=case.buses.island,
         knapsacks=Knapsacks(case, limits, thermal, slack, build.column_count),
+        reserve_cap=np.broadcast_to(case.reserves.cap[..., None], thermal.reserve.shape),
     )
     return replace(whole, problem=replace(whole.problem, structure=structure))

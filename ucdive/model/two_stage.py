@@ -194,11 +194,12 @@ def _joined_structure(scenarios: Sequence[Scenario], mip: Mip) -> TwoStageStruct
         curtail=columns(lambda own: own.curtail),
         island=first.island,
         knapsacks=_EveryKnapsack(scenarios, len(mip.cost)),
+        reserve_cap=_end_to_end([s.structure.reserve_cap for s in scenarios], np.inf),
         scenarios=tuple(scenarios),
     )
 
 
-def _end_to_end(tables: Sequence[np.ndarray], absent: int) -> np.ndarray:
+def _end_to_end(tables: Sequence[np.ndarray], absent: float) -> np.ndarray:
     """Joined in time. The scenarios may differ in how many rows they have."""
     most = max(map(len, tables))
     padded = [np.vstack([t, np.full((most - len(t), *t.shape[1:]), absent)]) for t in tables]

@@ -13,6 +13,7 @@ import numpy as np
 from ucdive.model.paths import Graph, PathCosts
 from ucdive.search.relaxation.limits import Limits
 from ucdive.search.relaxation.point import Estimate
+from ucdive.search.relaxation.reserve_caps import charge_for_caps
 from ucdive.search.relaxation.submodel import Fixing
 
 
@@ -37,6 +38,7 @@ class Lagrangian:
 
         charge, constant = limits.charges(ids, price)
         self.reduced_cost = reduced_cost + charge
+        charge_for_caps(problem.structure, point.x, self.reduced_cost)
         self._constant = mip.offset + dual[rows] @ side + constant
 
     def graph(self, fixing: Fixing) -> Graph:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ucdive.arrays import Floats, Ints
 from ucdive.clock import Clock, OutOfTime
+from ucdive.search.relaxation import tuning
 from ucdive.search.relaxation.point import Estimate, Point
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.singletons import Singletons
@@ -20,7 +21,7 @@ log = logging.getLogger(__name__)
 TRACE = 5  # the log level of single LPs, below DEBUG
 _PULSE_SECONDS = 0.15  # a long solve looks after the workers this often
 _Status = highspy.HighsModelStatus
-_DEVEX = 1
+_DEVEX, _STEEPEST_EDGE = 1, 2
 
 
 class LpFailure(Exception):
@@ -59,6 +60,8 @@ class Lp:
         if start and not isinstance(start, Point):
             self._start_from_prices(start)
         self._start_from_basis(start if isinstance(start, Point) else None)
+        new = np.isin(self._rows, start.rows if isinstance(start, Point) else [], invert=True)
+        self._far = start is not None and new.sum() > tuning.FAR_ROWS
 
     def add_limits(self, ids: Ints) -> None:
         ids = np.setdiff1d(ids, self.limit_ids)
@@ -109,6 +112,9 @@ class Lp:
 
     def objective(self, cutoff: float = np.inf, pivots: int | None = None) -> float:
         """The optimum, or less once the dual simplex has passed `cutoff` or made its `pivots`."""
+        if self._far:
+            self._far = False
+            self._cover_distance()
         self.highs.setOptionValue("simplex_iteration_limit", pivots or highspy.kHighsIInf)
         self.highs.setOptionValue("objective_bound", cutoff)
         status = self._run()
@@ -125,6 +131,17 @@ class Lp:
         if status != _Status.kOptimal:
             raise LpFailure(self.highs.modelStatusToString(status))
         return self.highs.getObjectiveValue()
+
+    def _cover_distance(self) -> None:
+        """Far from the optimum, steepest edges save enough pivots to pay for their weights."""
+        highs = self.highs
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _STEEPEST_EDGE)
+        self._run()
+        basis = highs.getBasis()
+        highs.clearSolver()  # or it would not take the option
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        if basis.valid:
+            highs.setBasis(basis)
 
     def _run(self) -> highspy.HighsModelStatus:
         self.clock.check()

@@ -23,6 +23,8 @@ FAR = 0.5
 TRIAL = 40
 # It is given up unseen with so many limits in a period, which make the simplex method slow.
 MANY_LIMITS = 60
+# An LP with so many rows that the one before it lacked starts far from its optimum.
+FAR_ROWS = 4000
 # Outputs that could save this share of the cost may stay frozen while the commitments are unsure.
 ROUGH = 1e-3
 # After the ascent, a commitment is fixed if it has this chance, and if changing it would lose more
