@@ -88,7 +88,8 @@ def solve(
         case: A `Case`, anything that `read` takes, or the path of a bundle. A list of cases is
             solved as scenarios that share one commitment, and gives a `ScenarioResult`.
         model: What predicts the commitments: "pi-gcn", "mb-gcn", a model file, "lp" (no learning)
-            or "none" (a plain MIP solver). "auto" is "pi-gcn", but "lp" on very large grids.
+            or "none" (a plain MIP solver). "auto" is "pi-gcn", but "lp" on cases unlike its
+            training days.
         solver: "scip" or "highs" puts every MIP in that solver. "auto" takes the faster for each.
         gap: Stop once this relative gap is proven. 0.001 is 0.1%.
         time_limit: Seconds for the whole call.
@@ -99,8 +100,8 @@ def solve(
         formulation: "tight", or "state-transition" for the paper's model.
         search: "prove", or "paper" for its Algorithm 1, which gives no bound.
         branching: SCIP's branching rule: "relpscost", "neural" or a model file.
-        start: A result or solution file of a similar case, to begin the search from in place of
-            a prediction. Elements are matched by name. It can save time, and limits nothing.
+        start: A result or solution file of a similar case, whose commitments and binding
+            limits guide the search. Elements are matched by name. It never changes the problem.
         after: The result or solution file of the day before, which sets the initial state.
         after_hour: Hours into `after` at which this case begins, by default its end.
         commitment: A result or solution file whose on/off decisions are kept, so that only the

@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
@@ -24,7 +24,7 @@ from ucdive.options import Options
 from ucdive.search.driver import Search
 from ucdive.search.guess.baseline import without_learning
 from ucdive.search.guess.prediction import Guess, Hint, Prediction
-from ucdive.search.incumbent import Incumbent, allowance
+from ucdive.search.incumbent import Incumbent, allowance, relative_gap
 from ucdive.search.paper import solve_as_published
 from ucdive.search.plain import solve_plainly
 from ucdive.search.primal.dispatch import dispatch
@@ -176,13 +176,16 @@ def _search(
 
 
 def predict(case: Case, grid: Grid, options: Options, clock: Clock) -> Prediction:
+    prediction = None
     if options.model != "lp":
         from ucdive.learn.predictors import load_predictor
 
         prediction = load_predictor(options.model)(case, grid, clock)
-        if prediction is not None:
-            return prediction
-    return without_learning(case, grid)
+    if prediction is None:
+        return without_learning(case, grid)
+    if prediction.price is None and options.search == "prove":  # they keep the first LP small
+        return replace(prediction, price=without_learning(case, grid).price)
+    return prediction
 
 
 def _time_to_finish(case: Case, cores: int, limit: float) -> float:
@@ -210,7 +213,7 @@ def _conclude(case: Case, model: Model, state: State, options: Options, name: st
         gap = None
         if bound is not None:
             bound = min(bound, cost)
-            gap = 0.0 if cost - bound <= 1e-6 else (cost - bound) / max(abs(cost), 1e-9)
+            gap = relative_gap(cost, bound)
         proven = bound is not None and cost - bound <= allowance(cost, options.gap)
         prices = None
         if candidate.dispatch:

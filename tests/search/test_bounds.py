@@ -7,9 +7,16 @@ from oracle import textbook_mip
 from wide_cases import wide_document
 
 import ucdive
+from ucdive.case.records import Security
 from ucdive.formats.unitcommitment.reader import parse_case, read_case
+from ucdive.model.grid import Grid
+from ucdive.model.tight import build_tight
 from ucdive.search.guess.prediction import LineLimits, Prediction
 from ucdive.search.proof.tree import Tree
+from ucdive.search.relaxation.limits import Limits
+from ucdive.search.relaxation.point import Estimate
+from ucdive.search.relaxation.pricer import PathPricer
+from ucdive.search.relaxation.submodel import Fixing
 
 
 @pytest.fixture
@@ -112,6 +119,36 @@ def test_a_case_without_thermal_units(model):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_ascent_never_bends_the_bound(seed, monkeypatch):
     monkeypatch.setattr("ucdive.search.driver.stays_near", lambda *_: False)
+    monkeypatch.setattr("ucdive.search.driver.worth_ascending", lambda *_: True)
     document = wide_document(seed, units=4, periods=6)
     result = ucdive.solve(parse_case(document), model="lp", gap=0, jobs=1)
     assert_brackets(result, textbook_mip(document), 0)
+
+
+def test_pricing_the_caps_of_idle_units_raises_the_bound_and_keeps_it_true(monkeypatch):
+    rises = []
+    for seed in range(25):
+        document = wide_document(seed, ["reserve products"], units=5, periods=4)
+        case, optimum = parse_case(document), textbook_mip(document)
+        problem = build_tight(case).problem
+        limits, dual = Limits(problem, Grid(case, Security())), np.zeros(len(problem.mip.row_lower))
+        dual[problem.system_rows] = np.random.default_rng(seed).uniform(
+            0, 60, problem.system_rows.shape
+        )
+        idle = Estimate(problem, problem.mip.lower, dual, np.zeros(0, int), np.zeros(0), False)
+        charged = PathPricer(problem, limits).bound(idle, Fixing.none(problem))
+        with monkeypatch.context() as patch:
+            patch.setattr("ucdive.search.relaxation.lagrangian.charge_for_caps", lambda *_: None)
+            rises.append(charged - PathPricer(problem, limits).bound(idle, Fixing.none(problem)))
+        assert optimum is None or charged <= optimum + 1e-6 * abs(optimum)
+    assert np.count_nonzero(np.array(rises) > 1) >= 3
+
+
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_a_start_from_another_day_never_bends_the_bound(seed):
+    document = wide_document(seed, ["reserve products", "inflow"], units=4, periods=5)
+    case = parse_case(document)
+    earlier = ucdive.solve(case.with_scaled_load(0.9), model="lp", gap=0.05, jobs=1)
+    start = earlier if earlier.schedule else None
+    result = ucdive.solve(case, model="lp", start=start, gap=0.002, jobs=1)
+    assert_brackets(result, textbook_mip(document), 0.002)

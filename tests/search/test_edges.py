@@ -4,6 +4,7 @@ from cases import random_document
 from oracle import textbook_mip
 
 import ucdive
+from ucdive.clock import OutOfTime
 from ucdive.formats.unitcommitment.reader import parse_case
 from ucdive.search.workers.runner import SubMipRunner
 
@@ -81,3 +82,45 @@ def test_the_default_leaves_the_grid_out_beyond_its_training():
     case = parse_case(document)
     assert ucdive.solve(case, gap=0.05, jobs=1).model == "lp"
     assert ucdive.solve(case, model="pi-gcn", gap=0.05, jobs=1).model == "pi-gcn"
+
+
+def test_the_default_is_quiet_about_parts_that_its_network_never_saw(caplog):
+    document = random_document(1, units=8, periods=24, buses=1)
+    document["Parameters"] |= {"Time step (min)": 15, "Time horizon (h)": 6}
+    assert ucdive.solve(parse_case(document), gap=0.05, jobs=1).model == "lp"
+    assert "far outside" not in caplog.text
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("model", ["lp", "none"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_cost_of_zero_is_proven_and_priced(seed, model):
+    """A unit that must run is paid what the rest of the day costs."""
+    document = random_document(seed, units=4, periods=3, buses=4)
+    if (cost := textbook_mip(document)) is None:
+        pytest.skip("this case has no schedule")
+    rebate = one_unit(0, [0])["Generators"]["g"] | {"Bus": "b1"}
+    document["Generators"]["rebate"] = rebate | {"Production cost curve ($)": [-cost / 3]}
+    result = ucdive.solve(parse_case(document), model=model, jobs=1, time_limit=20)
+    assert (result.status, result.gap) == ("optimal", 0)
+    assert result.objective == pytest.approx(0, abs=1e-4)
+    assert result.prices is not None
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_line_whose_penalty_passes_single_precision():
+    document = random_document(4, buses=3)
+    for line in document["Transmission lines"].values():
+        line |= {"Normal flow limit (MW)": 1e4, "Flow limit penalty ($/MW)": 1e12}
+    assert ucdive.solve(parse_case(document), model="lp", jobs=1).status == "optimal"
+
+
+def test_a_search_that_runs_out_of_time_still_hands_over_a_schedule(monkeypatch):
+    def too_slow(search):
+        raise OutOfTime
+
+    monkeypatch.setattr("ucdive.search.driver.Search._run", too_slow)
+    case = ucdive.read(ucdive.__path__[0] + "/examples/small.json.gz")
+    result = ucdive.solve(case, model="lp", jobs=1)
+    assert (result.status, result.bound) == ("feasible", None)
+    assert ucdive.validate(case, result).valid

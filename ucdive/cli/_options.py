@@ -55,7 +55,7 @@ _SOLVER_OPTIONS = (
         default="auto",
         metavar="pi-gcn|mb-gcn|lp|none|FILE",
         help="What predicts the commitments. lp needs no learning; none is the plain solver.  "
-        "[default: pi-gcn, but lp on larger grids than it was trained on]",
+        "[default: pi-gcn, but lp on cases unlike those it was trained on]",
     ),
     click.option(
         "--solver",

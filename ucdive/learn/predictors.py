@@ -10,7 +10,7 @@ from ucdive.clock import Clock
 from ucdive.errors import InputError
 from ucdive.files import PathLike
 from ucdive.learn.model_file import ModelFile, read_model
-from ucdive.learn.scope import read_ranges
+from ucdive.learn.scope import far_outside, read_ranges
 from ucdive.model.grid import Grid
 from ucdive.search.guess.prediction import Prediction
 
@@ -44,10 +44,11 @@ def load_predictor(name_or_path: PathLike) -> Predictor:
 
 
 def _where_it_pays(case: Case, grid: Grid, clock: Clock | None = None) -> Prediction | None:
-    """The bundled PI-GCN, up to the size that it was trained on. Beyond that it measures slower."""
+    """The bundled PI-GCN, on cases like its training days. On larger grids it measures slower."""
     model = load_model("pi-gcn")
-    if len(case.buses) > read_ranges(model)["buses"][1]:
-        log.info("the grid is larger than any the bundled network saw, so lp makes the guess")
+    ranges = read_ranges(model)
+    if len(case.buses) > ranges["buses"][1] or far_outside(case, ranges):
+        log.info("the bundled network saw no such case in training, so lp makes the guess")
         return None
     return resolve_name(KINDS[model.kind])(model)(case, grid, clock)
 

@@ -3,6 +3,7 @@
 import datetime as dt
 import logging
 import time
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ucdive.errors import InputError
 from ucdive.files import PathLike, digest, make_folder, require_writable
-from ucdive.formats.folder import date_of, list_cases, list_days
+from ucdive.formats.folder import Day, date_of, list_cases, list_days
 from ucdive.learn.data.labels import Label, label_path, read_label, write_label
 from ucdive.options import Options
 from ucdive.runs.tasks import Task, solve_files
@@ -20,10 +21,14 @@ log = logging.getLogger(__name__)
 
 
 def collect(
-    folder: PathLike, options: Options, jobs: int | None = None, scheduler: str | None = None
+    folder: PathLike,
+    options: Options,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    only: Sequence[Day] | None = None,
 ) -> list[dt.date]:
     """Solve each day that lacks a good enough label, on one core each. Returns those that fail."""
-    days = {day.path: day for day in list_days(folder)}
+    days = {day.path: day for day in only or list_days(folder)}
     if others := [path.name for path in list_cases(folder) if date_of(path) is None]:
         log.warning("skipping %d files not named YYYY-MM-DD, first %s", len(others), others[0])
     wanted = [path for path, day in days.items() if not _serves(read_label(day), options)]

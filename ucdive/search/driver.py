@@ -14,7 +14,7 @@ from ucdive.search.primal import algorithm1
 from ucdive.search.primal.dispatch import offer_without_limits
 from ucdive.search.primal.redive import Redives
 from ucdive.search.primal.repair import repair
-from ucdive.search.primal.rounding import Dive, round_at_once
+from ucdive.search.primal.rounding import Dive, follow_hint, round_at_once
 from ucdive.search.proof.tree import Tree
 from ucdive.search.relaxation.delivery import delivery_cuts
 from ucdive.search.relaxation.lp import LpFailure
@@ -80,6 +80,8 @@ class Search:
             with suppress(LpFailure, Infeasible):  # the proof's MIP then decides
                 lp = self._guess()
                 root = self._cut(lp, self._price_roughly(lp), self.rough, delivery=False)
+                follow_hint(lp, root.point, self.hint.on)
+                self._stop_if_closed()
                 self._round(lp, root)
                 first = root = self._price(lp, self.exact, "root")
                 root = self._cut(lp, root, self.exact, delivery=True)

@@ -13,6 +13,7 @@ from ucdive.solution.record import Milestone
 log = logging.getLogger(__name__)
 
 SMALLEST_GAP = 1e-7  # the solvers' tolerances allow no finer proof
+SMALLEST_COST = 1e-4  # nor of a smaller amount of money, which matters for a cost near 0
 _KEPT = 3  # earlier schedules stand by in case the validator rejects a later one
 
 
@@ -25,7 +26,11 @@ class Candidate:
 
 def allowance(cost: float, gap: float) -> float:
     """How far under `cost` a bound may lie and still prove the gap."""
-    return max(gap, SMALLEST_GAP) * abs(cost) + 1e-6
+    return max(gap, SMALLEST_GAP) * abs(cost) + SMALLEST_COST
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    return 0.0 if cost - bound <= SMALLEST_COST else (cost - bound) / max(abs(cost), 1e-9)
 
 
 class Incumbent:
@@ -91,6 +96,6 @@ class Incumbent:
             self._on_progress(self.history[-1])
         if always or now - self._logged > max(1.0, 0.1 * now):
             self._logged = now
-            gap = f"{(cost - bound) / abs(cost):.3%}" if cost and bound is not None else "-"
+            gap = "-" if cost is None or bound is None else f"{relative_gap(cost, bound):.3%}"
             shown = ("-" if value is None else f"{value:,.0f}" for value in (cost, bound))
             log.info("%7.1f s  cost %14s  bound %14s  gap %8s  %s", now, *shown, gap, source)

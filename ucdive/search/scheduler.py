@@ -39,7 +39,10 @@ class Scheduler:
 
     @property
     def has_work(self) -> bool:
-        return bool(self.pool.running or self._by_merit())
+        """Once the proof has ended, no better schedule is left for a heuristic to find."""
+        return self.proof.possible or bool(
+            self.pool.running or (self.tree and self.tree.unfinished)
+        )
 
     def collect(self, wait: float) -> None:
         """Hear the workers, charge them their time, and credit what they have gained."""

@@ -11,6 +11,7 @@ from ucdive.search.guess.prediction import LineLimits, Prediction
 from ucdive.solution.record import SolveRecord
 
 NAME = "start"
+_TRUST = 0.75  # in the earlier schedule: enough to round to it, and too little to fix it alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,26 +27,21 @@ class Start:
         return None if record.schedule is None else cls(record, skipped)
 
     def prediction(self, case: Case, afresh: Callable[[], Prediction]) -> Prediction:
-        """The earlier commitments, prices and binding limits, and `afresh` for what they lack."""
-        old, schedule, prices = self.record.case, self.record.schedule, self.record.prices
+        """The earlier commitments and binding limits, checked against a fresh prediction.
+
+        Held as they are, the old commitments would leave a changed day short of power. So those
+        that the fresh prediction disputes are left open.
+        """
+        old, schedule, fresh = self.record.case, self.record.schedule, afresh()
         assert schedule
         # A period of the new case takes after the old period in which it begins.
         period = self.skipped + np.arange(case.periods) * case.step_minutes // old.step_minutes
-        unit = _positions(case.units.names, old.units.names)
-        bus = _positions(case.buses.names, old.buses.names)
-        covered = period < old.periods
-        on, price = np.zeros(case.units.status.shape), np.zeros(case.buses.load.shape)
+        unit, covered = _positions(case.units.names, old.units.names), period < old.periods
+        on, known = fresh.on.copy(), np.ix_(unit >= 0, covered)
+        on[known] += _TRUST * (schedule.on[np.ix_(unit[unit >= 0], period[covered])] - on[known])
         limits = self._limits(case, period)
-        if not (prices and covered.all() and (unit >= 0).all() and (bus >= 0).all()):
-            fresh = afresh()
-            on, limits = fresh.on.copy(), limits + fresh.limits if fresh.limits else limits
-            if fresh.price is not None:
-                price = fresh.price.astype(float)
-        on[np.ix_(unit >= 0, covered)] = schedule.on[np.ix_(unit[unit >= 0], period[covered])]
-        if prices:
-            earlier = prices.lmp[np.ix_(bus[bus >= 0], period[covered])]
-            price[np.ix_(bus >= 0, covered)] = earlier * case.step_hours
-        return Prediction(NAME, on, np.maximum(on, 1 - on), limits, price if price.any() else None)
+        limits = limits + fresh.limits if fresh.limits else limits
+        return Prediction(NAME, on, np.maximum(on, 1 - on), limits, fresh.price)
 
     def _limits(self, case: Case, period: Ints) -> LineLimits:
         if self.record.prices is None:

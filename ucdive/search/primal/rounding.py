@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ucdive.arrays import Bools, Floats, any_along
+from ucdive.search.incumbent import allowance
 from ucdive.search.primal import tuning
 from ucdive.search.primal.dispatch import dispatch, dispatch_plan
 from ucdive.search.relaxation.lp import TRACE, LpFailure
@@ -146,6 +147,21 @@ class Dive:
             if not any((plan == other).all() for other in plans):
                 plans.append(plan)
                 yield self.node.overruled_by(Fixing.of(plan, cells))
+
+
+def follow_hint(lp: RestrictedLp, root: Point, hint: Floats) -> None:
+    """Take the hint's word for all that the LP has free, if that would close the gap at once."""
+    state, incumbent, back = lp.state, lp.state.incumbent, lp.bookmark()
+    plan = state.paths.nearest(hint, lp.guess.on, lp.guess.off)
+    node, most = (
+        Fixing.of(plan, ~lp.guess.held),
+        incumbent.bound + allowance(incumbent.bound, incumbent.gap),
+    )
+    with suppress(Infeasible, LpFailure):
+        if root.objective < most and lp.estimate(node, most) < most:
+            point = lp.trial(node)
+            dispatch(state, point.x, point, "guess")
+    back()
 
 
 def round_at_once(state: State, point: Estimate, source: str) -> None:
