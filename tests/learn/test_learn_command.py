@@ -21,7 +21,9 @@ def test_days_are_made_labelled_and_timed_once(cli, ring, tmp_path, monkeypatch)
     assert trained_on["last"] < said["days"][0]["day"]
     assert ucdive.solve(case, model=model, jobs=1).model == "knn"
 
-    monkeypatch.setattr("ucdive.runs.learning.collect", lambda *_, **__: None)
+    monkeypatch.setattr(
+        "ucdive.runs.learning.collect", lambda *_, **__: pytest.fail("solved again")
+    )
     monkeypatch.setattr("ucdive.runs.race._timed", lambda *_: pytest.fail("timed again"))
     again = learn(cli, case, model, "--model", "knn", "--json")
     assert json.loads(again.stdout)["days"] == said["days"]

@@ -86,7 +86,7 @@ def test_the_default_leaves_the_grid_out_beyond_its_training():
 
 def test_the_default_is_quiet_about_parts_that_its_network_never_saw(caplog):
     document = random_document(1, units=8, periods=24, buses=1)
-    document["Parameters"] |= {"Time step (min)": 15, "Time horizon (h)": 6}
+    document["Parameters"] |= {"Surplus penalty ($/MW)": 100}
     assert ucdive.solve(parse_case(document), gap=0.05, jobs=1).model == "lp"
     assert "far outside" not in caplog.text
 

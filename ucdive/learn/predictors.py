@@ -10,7 +10,7 @@ from ucdive.clock import Clock
 from ucdive.errors import InputError
 from ucdive.files import PathLike
 from ucdive.learn.model_file import ModelFile, read_model
-from ucdive.learn.scope import far_outside, read_ranges
+from ucdive.learn.scope import read_ranges, unseen_parts
 from ucdive.model.grid import Grid
 from ucdive.search.guess.prediction import Prediction
 
@@ -44,10 +44,10 @@ def load_predictor(name_or_path: PathLike) -> Predictor:
 
 
 def _where_it_pays(case: Case, grid: Grid, clock: Clock | None = None) -> Prediction | None:
-    """The bundled PI-GCN, on cases like its training days. On larger grids it measures slower."""
+    """The bundled PI-GCN, within the size and the parts of the model that it was trained on."""
     model = load_model("pi-gcn")
     ranges = read_ranges(model)
-    if len(case.buses) > ranges["buses"][1] or far_outside(case, ranges):
+    if len(case.buses) > ranges["buses"][1] or unseen_parts(case, ranges):
         log.info("the bundled network saw no such case in training, so lp makes the guess")
         return None
     return resolve_name(KINDS[model.kind])(model)(case, grid, clock)

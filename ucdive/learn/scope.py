@@ -67,6 +67,10 @@ def read_ranges(model: ModelFile) -> Ranges:
     return dict(stored)
 
 
+def unseen_parts(case: Case, ranges: Ranges) -> list[str]:
+    return [part for part in parts_used(case) if part not in ranges]
+
+
 def far_outside(case: Case, ranges: Ranges) -> list[str]:
     """One phrase for each way in which the case is unlike every training day."""
     phrases = []
@@ -75,7 +79,7 @@ def far_outside(case: Case, ranges: Ranges) -> list[str]:
         value, (low, high) = measured[name], ranges[name]
         if value < low / down or value > high * up:
             phrases.append(f"{name}: {value:g}, against {low:g} to {high:g}")
-    if unseen := [part for part in measured if part not in ranges]:
+    if unseen := unseen_parts(case, ranges):
         phrases.append(f"none of them has {first_few(unseen[:4], len(unseen))}")
     return phrases
 

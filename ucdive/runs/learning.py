@@ -54,7 +54,13 @@ def tune(request: Request) -> Race:
     days = list_days(folder)
     if len(days) < 3:
         raise InputError(f"{folder}: learning takes three days or more, and it has {len(days)}")
-    _label(folder, days, request.options, _LABELLING * request.seconds)
+    # The labels' own seconds leave out the overhead, so a resumed run must be told to add no more.
+    asked = [request.seconds, request.options.gap, str(request.options.security)]
+    asked += [digest(read_bytes(day.path)) for day in days]
+    labelled = request.work / f"labelled-{digest(json.dumps(asked).encode())[:12]}"
+    if not (labelled.exists() and any(map(read_label, days))):
+        _label(folder, days, request.options, _LABELLING * request.seconds)
+        write_bytes(labelled, b"")
     model = _trained(folder, days, request)
     write_bytes(request.output, read_bytes(model))
     tests = [day for day in days if day.split == "test"]

@@ -14,7 +14,8 @@ from ucdive.search.primal import algorithm1
 from ucdive.search.primal.dispatch import offer_without_limits
 from ucdive.search.primal.redive import Redives
 from ucdive.search.primal.repair import repair
-from ucdive.search.primal.rounding import Dive, follow_hint, round_at_once
+from ucdive.search.primal.rounding import Dive, follow_hint, round_at_once, rounded
+from ucdive.search.primal.tuning import USED
 from ucdive.search.proof.tree import Tree
 from ucdive.search.relaxation.delivery import delivery_cuts
 from ucdive.search.relaxation.lp import LpFailure
@@ -56,7 +57,7 @@ class Search:
         self.everything = Fixing.none(self.state.problem)
         # The root's tolerances. A rough one often serves, as the first dive may close the gap.
         self.exact = 0.02 * max(options.gap, SMALLEST_GAP)
-        self.rough = max(min(10 * self.exact, ROUGH), self.exact)
+        self.rough = max(float(np.clip(10 * self.exact, ROUGH / 10, ROUGH)), self.exact)
         self._began, self._dive_seconds = self.clock.elapsed, _PATIENCE
         self._next_rounding = min(0.4 * self.clock.limit, _PATIENCE)
         self._next_dive = 8  # nodes
@@ -72,7 +73,7 @@ class Search:
                 self.clock.reserved = self.clock.limit - self.clock.elapsed - _GRACE
                 known = self.runner.warm
                 on = self.state.commitment(known.x) if known else self.hint.on
-                offer_without_limits(self.state, self.state.paths.nearest(on), self.hint.price)
+                offer_without_limits(self.state, rounded(self.state, on, USED), self.hint.price)
             raise
 
     def _run(self) -> None:
@@ -168,6 +169,8 @@ class Search:
         state, structure = self.state, self.state.problem.structure
         for _ in range(_CUT_ROUNDS if structure else 0):
             assert structure
+            if self.incumbent.best is None and self.clock.left < 2 * self.clock.elapsed:
+                break  # the dive needs the time
             self._attend()
             cuts = structure.knapsacks.cuts(root.point.x)
             if delivery:

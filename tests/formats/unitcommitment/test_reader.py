@@ -173,4 +173,5 @@ def test_the_paper_s_grid(data, caplog):
     case = read_case(data / "instances/matpower/case1354pegase/2017-02-01.json.gz")
     sizes = case.periods, len(case.buses), len(case.units), len(case.contingencies)
     assert sizes == (36, 1354, 260, 1288)
-    assert case.reserves.eligible.all() and not caplog.messages
+    assert case.reserves.eligible.all()
+    assert ["cannot stop once it runs" in message for message in caplog.messages] == [True]

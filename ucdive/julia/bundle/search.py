@@ -22,7 +22,7 @@ from ucdive.julia.bundle.store import Bundle
 from ucdive.julia.bundle.unbounded import require_bounded
 from ucdive.options import Options
 from ucdive.search.guess.start import Start
-from ucdive.search.incumbent import allowance
+from ucdive.search.incumbent import allowance, relative_gap
 from ucdive.search.workspace import Workspace
 from ucdive.solution.record import Milestone
 from ucdive.solution.result import Result
@@ -173,5 +173,5 @@ def _bounded(result: Result, bound: float | None, gap: float) -> Result:
         result,
         status="optimal" if left <= allowance(cost, gap) else "feasible",
         bound=min(bound, cost),
-        gap=0.0 if left <= 1e-6 else left / max(abs(cost), 1e-9),
+        gap=relative_gap(cost, bound),
     )

@@ -83,10 +83,14 @@ def offer_as_is(state: State, x: Floats, source: str) -> bool:
 def offer_without_limits(state: State, plan: Bools, price: Floats | None) -> None:
     """Dispatch these commitments as if the grid carried anything, and pay for the overflow."""
     flat = None if price is None else np.broadcast_to(np.median(price, axis=0), price.shape)
-    restriction = state.pricer.restrict(Fixing.of(plan), flat, kept_outputs(0, 1))
+    guess, free = Fixing.of(plan), Fixing.none(state.problem)
+    restriction = state.pricer.restrict(guess, flat, kept_outputs(0, 1))
     with suppress(Infeasible, LpFailure):
         lp = RestrictedLp(state, restriction, None, np.zeros(0, int))
-        offer_as_is(state, lp.trial(Fixing.none(state.problem)).x, "no limits")
+        if (point := lp.trial(free)).shortage > NO_SHORTAGE_MW:  # too much was frozen
+            lp.restrict(Restriction(guess))
+            point = lp.trial(free)
+        offer_as_is(state, point.x, "no limits")
 
 
 def _rounded(state: State, x: Floats) -> Floats:

@@ -168,9 +168,13 @@ def round_at_once(state: State, point: Estimate, source: str) -> None:
     """Offer the schedule that runs every unit that the point uses. Failing that, fewer."""
     on = state.commitment(point.x)
     for threshold in (tuning.USED, 0.5) if point.smooth else (0.0, 1.0):
-        dispatch_plan(state, state.paths.nearest(_lean(on, threshold)), point, source)
+        dispatch_plan(state, rounded(state, on, threshold), point, source)
         if state.incumbent.best:
             return
+
+
+def rounded(state: State, on: Floats, threshold: float) -> Bools:
+    return state.paths.nearest(_lean(on, threshold))
 
 
 def _lean(on: Floats, threshold: float) -> Floats:
