@@ -130,7 +130,8 @@ class Reference:
             if "piecewise" not in key and (only is None or key in only):
                 values = _at(network.c[component].dynamic["p0" if key == "s" else key], places)
                 columns = places.index
-                slack = 0 if key in _SWITCHES else 1e-6 * (1 + 1e-3 * np.abs(values))
+                # HiGHS's presolve can take a box as narrow as its tolerance for empty.
+                slack = 0 if key in _SWITCHES else 3e-6 * (1 + 1e-3 * np.abs(values))
                 lower[columns] = np.maximum(lower[columns], values - slack)
                 upper[columns] = np.minimum(upper[columns], values + slack)
         return lower, upper

@@ -58,12 +58,8 @@ def solve_many(
     targets: dict[Path, Path] = {}
     if out_dir is not None:
         targets = {case: Path(out_dir, name) for case, name in _solution_names(cases).items()}
-        inputs = [
-            *cases,
-            *options.files,
-            *([commitment.source] if commitment else []),
-        ]
-        guard_outputs(targets.values(), map(Path, inputs), folders=[out_dir])
+        inputs = [*options.files, commitment.source if commitment else None]
+        guard_outputs(targets.values(), [*cases, *inputs], folders=[out_dir])
         make_folder(out_dir)
     cores = replace(options, jobs=jobs).cores
     each = 1 if scheduler else max(1, cores // len(cases))

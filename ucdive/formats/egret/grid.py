@@ -124,7 +124,7 @@ def _with_soft_contingencies(
     A line has one penalty, which becomes that after a contingency. A hard base-case rating is
     then kept by the line's angle limits, and a soft one becomes an interface of that line.
     """
-    watched = np.isfinite(lines.emergency_limit).any(axis=1)
+    watched = any_along(np.isfinite(lines.emergency_limit), 1)
     rated = watched & np.isfinite(lines.normal_limit[:, 0])
     soft = rated & any_along(np.isfinite(lines.penalty), 1)
     swing = lines.normal_limit[:, 0] / np.abs(lines.base_mva * lines.susceptance)
