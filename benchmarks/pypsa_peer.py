@@ -3,7 +3,8 @@
     UCDIVE_DATA=... python benchmarks/pypsa_peer.py [--only TEXT] [--again] [--limit 300]
 
 Both are timed as whole processes that read a netCDF file and write the solved network. ucdive
-is run afresh with ever longer time limits, from a fortieth of PyPSA's, until it matches the cost.
+is run afresh with ever longer time limits, from a twentieth to a fifth of PyPSA's, until it
+matches the cost.
 Finished runs are kept in results/pypsa.jsonl, so the command resumes; --again repeats ucdive's.
 Run nothing beside it.
 """
@@ -26,7 +27,7 @@ PEER, OURS = "PyPSA with HiGHS", "ucdive"
 GAP = 0.001
 OUTAGES = 15  # PyPSA builds every row at once: 680,000 for these
 SHEDDING_COST = 10_000
-SHARES_OF_LIMIT = (1 / 40, 1 / 24, 1 / 12, 1 / 6, 1 / 3, 1)
+SHARES_OF_LIMIT = (1 / 21, 1 / 10, 1 / 5)
 
 
 def solve_with_pypsa(path: str, output: str, limit: str, *outages: str) -> None:

@@ -1,6 +1,7 @@
 """From a model's name or file to a predictor."""
 
 import logging
+from functools import cache
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Protocol
@@ -63,4 +64,9 @@ def load_model(name_or_path: PathLike) -> ModelFile:
             f"no {name_or_path} model is bundled: make one with "
             f"`ucdive train DIR --model {name_or_path} -o FILE` and pass that file"
         )
-    return read_model(bundled)
+    return _read_bundled(bundled)
+
+
+@cache  # scenarios and simulations ask for it once for each case
+def _read_bundled(path: Path) -> ModelFile:
+    return read_model(path)

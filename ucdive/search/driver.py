@@ -100,7 +100,8 @@ class Search:
         estimate, began = copper_plate(state, self.hint.price), self.clock.elapsed
         self.incumbent.prove(state.pricer.bound(estimate, self.everything), "guess")
         self._stop_if_closed()
-        limits, trial = len(self.hint.limits), TRIAL * (self.clock.elapsed - began)
+        limits = len(self.hint.limits)  # only their dense rows can make the first LP too slow
+        trial = TRIAL * (self.clock.elapsed - began) if limits else np.inf
         if not worth_ascending(state.problem, limits):
             return lp
         if limits < MANY_LIMITS * state.problem.periods and stays_near(lp, trial):
