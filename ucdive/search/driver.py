@@ -100,8 +100,7 @@ class Search:
         estimate, began = copper_plate(state, self.hint.price), self.clock.elapsed
         self.incumbent.prove(state.pricer.bound(estimate, self.everything), "guess")
         self._stop_if_closed()
-        limits = len(self.hint.limits)  # only their dense rows can make the first LP too slow
-        trial = TRIAL * (self.clock.elapsed - began) if limits else np.inf
+        limits, trial = len(self.hint.limits), TRIAL * (self.clock.elapsed - began)
         if not worth_ascending(state.problem, limits):
             return lp
         if limits < MANY_LIMITS * state.problem.periods and stays_near(lp, trial):
@@ -219,7 +218,8 @@ class Search:
         behind = min(self.incumbent.cost - self.incumbent.bound, abs(self.incumbent.cost))
         if fresh := self._repaired - self.incumbent.cost > 0.1 * behind:
             self._repaired = -np.inf
-            repair(self.state, self.neighbourhoods.relaxed, self._listen)
+            brief = self.scheduler.proof.root is None
+            repair(self.state, self.neighbourhoods.relaxed, self._listen, brief=brief)
             self._repaired = self.incumbent.cost
         return fresh
 

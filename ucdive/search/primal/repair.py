@@ -22,10 +22,13 @@ from ucdive.search.relaxation.submodel import Fixing
 from ucdive.search.state import State
 
 
-def repair(state: State, relaxed: Estimate | None, between: Callable[[], None]) -> None:
+def repair(
+    state: State, relaxed: Estimate | None, between: Callable[[], None], *, brief: bool = False
+) -> None:
     """Rounds of moves, until some in a row close little of the gap.
 
-    After such a round, the relaxation's prices propose the moves.
+    After such a round, the relaxation's prices propose the moves. A `brief` repair, which
+    keeps the root waiting, ends at the first round that is not a large step.
     """
     incumbent, failures = state.incumbent, np.zeros(len(state.size), int)
     poor = 0
@@ -44,6 +47,8 @@ def repair(state: State, relaxed: Estimate | None, between: Callable[[], None]) 
                 dispatch(state, point.x, point, "repair")
         poor = poor + 1 if cost - incumbent.cost < tuning.POOR_SHARE * behind else 0
         between()
+        if brief and cost - incumbent.cost < tuning.LARGE_SHARE * behind:
+            break
 
 
 def _moves(

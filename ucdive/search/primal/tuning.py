@@ -42,3 +42,4 @@ DISTRUST = 0.3
 # It ends after so many rounds in a row that close less than this share of the gap.
 POOR_ROUNDS = 2
 POOR_SHARE = 0.04
+LARGE_SHARE = 0.25

@@ -48,13 +48,16 @@ class _TooSlow(Exception):
 
 
 def stays_near(lp: RestrictedLp, seconds: float) -> bool:
-    """Whether the LP settles within these seconds, and at prices that bound it fairly well.
+    """Whether the LP settles soon, and at prices that bound it fairly well.
 
     Where the guess leaves load unserved the prices are wild. Calming them frees so many units that
-    the simplex method is slow.
+    the simplex method is slow. With limits, the LP has these seconds to settle. Without any, the
+    guess's own bound is a tight one, and shows sooner than the clock whether the LP is hopeless.
     """
-    everything, clock = Fixing.none(lp.problem), lp.state.clock
-    deadline = clock.elapsed + seconds
+    everything, clock, bound = Fixing.none(lp.problem), lp.state.clock, lp.state.incumbent.bound
+    deadline, hopeless = clock.elapsed + seconds, np.inf
+    if not len(lp.limit_ids):
+        deadline, hopeless = np.inf, bound + tuning.HOPELESS * abs(bound)
 
     def heed() -> None:
         if clock.elapsed > deadline:
@@ -62,6 +65,8 @@ def stays_near(lp: RestrictedLp, seconds: float) -> bool:
 
     lp.meanwhile = heed
     try:
+        if lp.estimate(everything, hopeless) >= hopeless:
+            return False
         point = lp.settle(everything, tuning.ROUGH)
     except (Infeasible, LpFailure, _TooSlow):
         return False

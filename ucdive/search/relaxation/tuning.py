@@ -19,7 +19,9 @@ NO_SHORTAGE_MW = 1e-6
 SMOOTH_DOUBT = 2
 # The first LP is worth mending if its own prices bound it within this share.
 FAR = 0.5
-# It may take as long as so many Lagrangian bounds, which is about half of what the ascent takes.
+# Without limits, it is given up once it lies this many times above the bound of the guess.
+HOPELESS = 8.0
+# With limits, it may take as long as so many Lagrangian bounds: about half of an ascent.
 TRIAL = 40
 # It is given up unseen with so many limits in a period, which make the simplex method slow.
 MANY_LIMITS = 60
