@@ -1,6 +1,6 @@
 """Time PyPSA with HiGHS, and then how soon ucdive has a schedule that costs no more.
 
-    UCDIVE_DATA=... python benchmarks/pypsa_peer.py [--only TEXT] [--again] [--limit 300]
+    UCDIVE_DATA=... python benchmarks/pypsa_peer.py [--only REGEX] [--again] [--limit 300]
 
 Both are timed as whole processes that read a netCDF file and write the solved network. ucdive
 is run afresh with ever longer time limits, from a twentieth to a fifth of PyPSA's, until it
@@ -12,6 +12,7 @@ Run nothing beside it.
 import argparse
 import json
 import os
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -112,7 +113,7 @@ def write_page(runs: dict[tuple[str, str], Run]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--only", default="", help="networks whose name holds this text")
+    parser.add_argument("--only", default="", help="networks whose name matches")
     parser.add_argument("--again", action="store_true", help="repeat ucdive's runs")
     parser.add_argument("--limit", type=float, default=300, help="HiGHS's time limit in seconds")
     parser.add_argument("--peer", nargs="+", help=argparse.SUPPRESS)
@@ -124,7 +125,7 @@ def main() -> None:
     runs = read_runs(RESULTS)
     with tempfile.TemporaryDirectory() as scratch:
         output = Path(scratch, "solved.nc")
-        for case in (case for case in CASES if arguments.only in case):
+        for case in (case for case in CASES if re.search(arguments.only, case)):
             if (case, OURS) in runs and not arguments.again:
                 continue
             name, _, security = case.partition(", ")

@@ -1,6 +1,7 @@
 """The tables of the simulation benchmark's page."""
 
 from pathlib import Path
+from statistics import fmean
 
 from pages import fill, table
 
@@ -42,28 +43,25 @@ def _year(stage: dict) -> str:
     return table(["", "Measured"], rows.items())
 
 
-def _egret(stage: dict) -> str:
-    def cost(run: dict) -> object:
-        return "none" if run["objective"] is None else round(run["objective"])
+def _months(stage: dict) -> str:
+    def cells(run: dict | None) -> list[object]:
+        if run is None:
+            return ["not run", "", ""]
+        cost, bound = run["objective"], run["bound"]
+        gap = "none" if cost is None or bound is None else f"{1 - bound / cost:.1%}"
+        return [f"{run['seconds']:.1f}", "none" if cost is None else round(cost), gap]
 
-    def seconds(run: dict) -> str:
-        return f"{run['seconds']:.1f}" + ("" if run["status"] == "optimal" else " (cut off)")
-
-    rows = [
-        [date, f"{day['in_the_year']:.1f}", seconds(own), seconds(peer), cost(own), cost(peer)]
-        for date, day in sorted(stage.items())
-        for own, peer in [(day["ucdive"], day["egret"])]
-    ]
-    rolling = sum(day["in_the_year"] for day in stage.values())
-    alone, peer = (
-        sum(day[name]["seconds"] for day in stage.values()) for name in ("ucdive", "egret")
+    rows = [[date, *cells(day["ucdive"]), *cells(day.get("egret"))] for date, day in stage.items()]
+    header = ["Day", "ucdive (s)", "Cost", "Gap", "Egret (s)", "Cost", "Gap"]
+    own = [day["ucdive"] for day in stage.values()]
+    mean, proven = fmean(run["seconds"] for run in own), [r["status"] == "optimal" for r in own]
+    more = "" if all(proven) else ", and more to prove them all"
+    summary = (
+        f"ucdive proves the gap on {sum(proven)} of the {len(own)} days, in at most "
+        f"{max(run['megabytes'] for run in own):,} MB. At their mean of {mean:.1f} s, 366 windows\n"
+        f"would take {366 * mean / 3600:.1f} hours{more}."
     )
-    rows.append(["Total", f"{rolling:.1f}", f"{alone:.1f}", f"{peer:.1f}", "", ""])
-    header = ["Day", "In the year (s)", "Alone (s)", "Egret (s)", "Cost alone", "Egret's cost"]
-    ratios = (
-        f"{peer / rolling:.1f} times as long as the windows in the year, and {peer / alone:.1f}"
-    )
-    return f"{table(header, rows)}\n\nEgret ran {ratios} times as long as `ucdive solve`."
+    return f"{table(header, rows)}\n\n{summary}"
 
 
 def _pegase(stage: dict) -> str:
@@ -89,5 +87,5 @@ def _july(stage: dict) -> str:
 
 
 def write_page(results: dict, page: Path) -> None:
-    writers = {"hardware": str, "year": _year, "egret": _egret, "pegase": _pegase, "july": _july}
+    writers = {"hardware": str, "year": _year, "months": _months, "pegase": _pegase, "july": _july}
     fill(page, {name: write(results[name]) for name, write in writers.items() if results.get(name)})

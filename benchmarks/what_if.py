@@ -3,7 +3,7 @@
     python -m benchmarks.what_if [CASE] [--repeats N]
 
 Each study is solved both ways in turn, in this process, as in a notebook. Finished runs are kept in
-results/what_if.jsonl, so the same command resumes. It prints a Markdown table of the medians.
+results/what_if.jsonl, so the same command resumes. The medians go to the benchmark page.
 """
 
 import json
@@ -14,9 +14,10 @@ from statistics import geometric_mean, median
 import click
 
 import ucdive
-from benchmarks.pages import table
+from benchmarks.pages import fill, table
 
 EXAMPLE = Path(ucdive.__file__).with_name("examples") / "pegase1354.json.gz"
+PAGE = Path(__file__).parents[1] / "docs" / "background" / "benchmarks.md"
 RESULTS = Path(__file__).with_name("results") / "what_if.jsonl"
 
 
@@ -65,8 +66,11 @@ def main(path: Path, repeats: int, time_limit: float, results: Path) -> None:
         proven = sum(run["status"] == "optimal" for run in own)
         gains.append(cold / warm)
         rows.append([study, *(f"{x:.2f}" for x in (cold, warm, gains[-1])), f"{proven}/{len(own)}"])
-    print(table(["what-if", "from nothing (s)", "with start (s)", "speed-up", "proven"], rows))
-    print(f"\nGeometric mean of the speed-ups: {geometric_mean(gains):.2f}")
+    header = ["what-if", "from nothing (s)", "with start (s)", "speed-up", "proven"]
+    text = f"{table(header, rows)}\n\nThe geometric mean is {geometric_mean(gains):.2f}."
+    print(text)
+    if path == EXAMPLE:
+        fill(PAGE, {"what-if": text})
 
 
 if __name__ == "__main__":

@@ -76,3 +76,12 @@ def test_a_repair_mends_random_schedules():
             gains.append(schedule.cost - state.incumbent.cost)
     assert min(gains) >= 0
     assert np.count_nonzero(gains) >= 3
+
+
+def test_a_dispatch_past_its_deadline_gives_up_and_the_search_goes_on():
+    state = weak_grid(0, ["surplus"])
+    plan = state.paths.nearest(np.ones(state.problem.on.shape))
+    dispatch_plan(state, plan, None, "", deadline=0)
+    assert state.incumbent.best is None
+    dispatch_plan(state := weak_grid(0, ["surplus"]), plan, None, "")
+    assert state.incumbent.best is not None

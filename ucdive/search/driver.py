@@ -243,7 +243,9 @@ class Search:
         """A slow root must not keep the first schedule, and the neighbourhoods, waiting."""
         if self.clock.elapsed - self._began > self._next_rounding:
             self._next_rounding = np.inf
-            round_at_once(self.state, estimate, "rounded LP")
+            # Where rounding overloads lines, its dispatch is slower than the root, and worthless.
+            deadline = self.clock.elapsed + 0.5 * (self.clock.elapsed - self._began)
+            round_at_once(self.state, estimate, "rounded LP", deadline)
             self._repair()
             self._next_rounding = 3 * (self.clock.elapsed - self._began)
 

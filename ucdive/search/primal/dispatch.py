@@ -18,10 +18,13 @@ from ucdive.search.relaxation.tuning import NO_SHORTAGE_MW, kept_outputs
 from ucdive.search.state import State
 
 
-def dispatch(state: State, x: Floats, start: Estimate | None, source: str) -> None:
+def dispatch(
+    state: State, x: Floats, start: Estimate | None, source: str, deadline: float = np.inf
+) -> None:
     """Fix x's whole-number values, find their best secure dispatch, and offer it.
 
-    It starts from the best schedule's dispatch, unless `start` has nearer commitments.
+    It starts from the best schedule's dispatch, unless `start` has nearer commitments. It
+    gives up at the `deadline`.
     """
     problem, mip, rounded = state.problem, state.problem.mip, _rounded(state, x)
     fixed = mip.integer & (np.abs(x - rounded) <= 1e-4)
@@ -36,11 +39,10 @@ def dispatch(state: State, x: Floats, start: Estimate | None, source: str) -> No
     start = min(starts, key=lambda e: np.abs(state.commitment(e.x) - on).sum(), default=None)
     feasible = not unsettled.any() and mip.admits(x, 1e-4)
     try:
-        point = _solve(state, np.where(fixed, rounded, np.nan), start, feasible)
+        point = _solve(state, np.where(fixed, rounded, np.nan), start, feasible, deadline)
         if point and unsettled.any():
-            point = _solve(
-                state, np.where(mip.integer, _rounded(state, point.x), np.nan), point, feasible
-            )
+            whole = np.where(mip.integer, _rounded(state, point.x), np.nan)
+            point = _solve(state, whole, point, feasible, np.inf)
     except (Infeasible, LpFailure):
         point = None
     state.dispatched.add(key)
@@ -51,12 +53,14 @@ def dispatch(state: State, x: Floats, start: Estimate | None, source: str) -> No
         state.incumbent.offer(Candidate(float(mip.offset + mip.cost @ x), x, point), source)
 
 
-def dispatch_plan(state: State, plan: Bools, start: Estimate | None, source: str) -> None:
+def dispatch_plan(
+    state: State, plan: Bools, start: Estimate | None, source: str, deadline: float = np.inf
+) -> None:
     """The same for (G, T) commitments alone."""
     columns = state.problem.on
     x = np.where(state.problem.mip.integer, 0.5, 0.0)  # leaves the other whole numbers open
     x[columns[columns >= 0]] = plan[columns >= 0]
-    dispatch(state, x, start, source)
+    dispatch(state, x, start, source, deadline)
 
 
 def dispatch_due(state: State) -> bool:
@@ -101,12 +105,13 @@ def _rounded(state: State, x: Floats) -> Floats:
 
 
 def _solve(
-    state: State, whole_numbers: Floats, start: Estimate | None, feasible: bool
+    state: State, whole_numbers: Floats, start: Estimate | None, feasible: bool, deadline: float
 ) -> Point | None:
     """None if the dispatch cannot beat the incumbent."""
     on, free = state.commitment(whole_numbers), Fixing.none(state.problem)
     lp = RestrictedLp.around(state, Fixing(on > 0.5, on < 0.5), start)
     lp.whole_numbers = whole_numbers
+    lp.give_up_at(deadline)
     cutoff = state.incumbent.cost + state.incumbent.noise
     try:
         point = lp.settle(free, 0, cutoff)

@@ -164,12 +164,12 @@ def follow_hint(lp: RestrictedLp, root: Point, hint: Floats) -> None:
     back()
 
 
-def round_at_once(state: State, point: Estimate, source: str) -> None:
+def round_at_once(state: State, point: Estimate, source: str, deadline: float = np.inf) -> None:
     """Offer the schedule that runs every unit that the point uses. Failing that, fewer."""
     on = state.commitment(point.x)
     for threshold in (tuning.USED, 0.5) if point.smooth else (0.0, 1.0):
-        dispatch_plan(state, rounded(state, on, threshold), point, source)
-        if state.incumbent.best:
+        dispatch_plan(state, rounded(state, on, threshold), point, source, deadline)
+        if state.incumbent.best or state.clock.elapsed > deadline:
             return
 
 

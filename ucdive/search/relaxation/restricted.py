@@ -14,7 +14,7 @@ import numpy as np
 from ucdive.arrays import Bools, Floats, Ints, any_along, widen
 from ucdive.model.covers import Covers
 from ucdive.search.relaxation import tuning
-from ucdive.search.relaxation.lp import TRACE, Lp
+from ucdive.search.relaxation.lp import TRACE, Lp, LpFailure
 from ucdive.search.relaxation.point import Estimate, Point
 from ucdive.search.relaxation.pricer import Objection, Restriction
 from ucdive.search.relaxation.reduce import Infeasible
@@ -58,6 +58,15 @@ class RestrictedLp:
     @property
     def guess(self) -> Fixing:
         return self.restriction.guess
+
+    def give_up_at(self, deadline: float) -> None:
+        """From that reading of the clock on, a solve raises LpFailure."""
+
+        def heed() -> None:
+            if self.state.clock.elapsed > deadline:
+                raise LpFailure("too slow")
+
+        self.meanwhile = heed
 
     def restrict(self, restriction: Restriction) -> None:
         self.restriction, self._lp = restriction, None
@@ -150,14 +159,20 @@ class RestrictedLp:
 
         `known` is a bound that the node has already.
         """
-        best, loose = known, tolerance / 2
+        best, loose, hasty = known, tolerance / 2, np.isfinite(known)
         while True:
-            point = self.settle(node, loose)
+            # Far above the bound, the fixings are at fault, and limits are not worth bringing in.
+            far = best + abs(best) if hasty else np.inf
+            point = self.settle(node, loose, far)
             best = max(best, self.pricer.bound(point, node))
             relaxed, missing = Relaxed(point, best), point.objective - best
-            if missing <= tolerance * abs(point.objective) or best >= self.state.incumbent.target:
+            done = missing <= tolerance * abs(point.objective)
+            if best >= self.state.incumbent.target or (done and point.objective <= far):
                 return relaxed
             free = self._contested(self.pricer.objection(point, node, self.guess), point.objective)
+            if point.objective > far and (done or not free.any()):
+                hasty = False
+                continue
             log.debug(
                 "LP %.0f, bound %.0f, %d free, %d to release, %d limits",
                 *(point.objective, best, (~self.guess.held).sum(), free.sum(), len(self.limit_ids)),

@@ -43,10 +43,6 @@ def copper_plate(state: State, price: Floats) -> Estimate:
     return Estimate(problem, problem.mip.lower, dual, none.astype(int), none, smooth=True)
 
 
-class _TooSlow(Exception):
-    pass
-
-
 def stays_near(lp: RestrictedLp, seconds: float) -> bool:
     """Whether the LP settles soon, and at prices that bound it fairly well.
 
@@ -59,17 +55,13 @@ def stays_near(lp: RestrictedLp, seconds: float) -> bool:
     if not len(lp.limit_ids):
         deadline, hopeless = np.inf, bound + tuning.HOPELESS * abs(bound)
 
-    def heed() -> None:
-        if clock.elapsed > deadline:
-            raise _TooSlow
-
-    lp.meanwhile = heed
+    lp.give_up_at(deadline)
     try:
         if lp.estimate(everything, hopeless) >= hopeless:
             return False
         point = lp.settle(everything, tuning.ROUGH)
-    except (Infeasible, LpFailure, _TooSlow):
+    except (Infeasible, LpFailure):
         return False
     finally:
-        lp.meanwhile = lambda: None
+        lp.give_up_at(np.inf)
     return lp.pricer.bound(point, everything) > point.objective - tuning.FAR * abs(point.objective)
