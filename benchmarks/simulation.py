@@ -111,7 +111,9 @@ def july(arguments: argparse.Namespace) -> Runs:
     def run(case: ucdive.Case) -> dict:
         shutil.rmtree(folder := arguments.work / "july", ignore_errors=True)
         start, days = dt.date(2020, 7, 5), arguments.days or 14
-        simulation = ucdive.simulate(case, folder, start=start, days=days, gap=0.005, time_limit=10, jobs=1)
+        simulation = ucdive.simulate(
+            case, folder, start=start, days=days, gap=0.005, time_limit=10, jobs=1
+        )
         audit = Audit(Source(case), folder, Security())
         tally = Tally(audit.first, 24 * days)
         for _, stretch in audit.windows():
