@@ -1,6 +1,7 @@
-"""Settings of the whole process: how many threads BLAS runs, and what start-up may skip."""
+"""Settings of the whole process: BLAS threads, quiet loggers, and what start-up may skip."""
 
 import gc
+import logging
 import os
 import sys
 import threading
@@ -53,6 +54,17 @@ def single_threaded_children() -> Iterator[None]:
         for name in ONE_THREAD:
             del os.environ[name]
         os.environ.update(before)
+
+
+@contextmanager
+def logging_only_errors(name: str) -> Iterator[None]:
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 @contextmanager

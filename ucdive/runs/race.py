@@ -2,8 +2,8 @@
 
 import json
 import logging
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from statistics import geometric_mean
@@ -13,6 +13,7 @@ from ucdive.files import digest, read_bytes, write_bytes
 from ucdive.formats.folder import Day
 from ucdive.formats.reader import read_case
 from ucdive.options import Options
+from ucdive.process import logging_only_errors
 from ucdive.source import Source, solve_source
 
 log = logging.getLogger(__name__)
@@ -90,22 +91,11 @@ def _cut_short(heat: Heat, limit: float) -> bool:
 
 def _timed(day: Day, options: Options) -> Timing:
     case, clock = read_case(day.path), Clock(options.time_limit)
-    with clock.holding_exceptions(), _quietly():
+    with clock.holding_exceptions(), logging_only_errors("ucdive"):
         result = solve_source(Source(case), options, clock)
     if clock.held:
         raise clock.held
     return Timing(result.seconds, result.gap, result.status == "optimal")
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    logger = logging.getLogger("ucdive")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
 
 
 def _stored(path: Path) -> dict[str, Heat]:

@@ -123,7 +123,7 @@ class Search:
                 return None
         self.runner.warm = self.neighbourhoods.relaxed = estimate
         # With few limits, the root takes about as long as the ascent did, and is worth waiting for.
-        if np.count_nonzero(estimate.limit_price) < _FEW_LIMITS * state.problem.periods:
+        if self.neighbourhoods.congestion < _FEW_LIMITS:
             wait = min(2 * (self.clock.elapsed - began), 0.3 * self.clock.left)
             self._next_rounding = max(self._next_rounding, self.clock.elapsed - self._began + wait)
         self._round_if_slow(estimate)

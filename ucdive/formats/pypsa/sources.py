@@ -4,7 +4,6 @@ Importing PyPSA takes seconds, so an ordinary netCDF file is read without it. Ev
 is loaded by PyPSA and then read like a live network.
 """
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -16,6 +15,7 @@ import numpy as np
 
 from ucdive.errors import InputError
 from ucdive.formats.pypsa.network import COMPONENTS, Component, Curve, Network, Series
+from ucdive.process import logging_only_errors
 
 WEIGHTINGS = ("objective", "stores", "generators")
 
@@ -41,14 +41,9 @@ def quiet_pypsa() -> Iterator[Any]:
     """The module, kept from logging each file and from asking the internet for its updates."""
     import pypsa
 
-    log = logging.getLogger("pypsa")
-    level = log.level
-    log.setLevel(logging.ERROR)
-    try:
-        with pypsa.option_context("general.allow_network_requests", False):
-            yield pypsa
-    finally:
-        log.setLevel(level)
+    offline = pypsa.option_context("general.allow_network_requests", False)
+    with logging_only_errors("pypsa"), offline:
+        yield pypsa
 
 
 def load(path: Path) -> Any:

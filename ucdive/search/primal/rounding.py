@@ -153,10 +153,8 @@ def follow_hint(lp: RestrictedLp, root: Point, hint: Floats) -> None:
     """Take the hint's word for all that the LP has free, if that would close the gap at once."""
     state, incumbent, back = lp.state, lp.state.incumbent, lp.bookmark()
     plan = state.paths.nearest(hint, lp.guess.on, lp.guess.off)
-    node, most = (
-        Fixing.of(plan, ~lp.guess.held),
-        incumbent.bound + allowance(incumbent.bound, incumbent.gap),
-    )
+    node = Fixing.of(plan, ~lp.guess.held)
+    most = incumbent.bound + allowance(incumbent.bound, incumbent.gap)
     with suppress(Infeasible, LpFailure):
         if root.objective < most and lp.estimate(node, most) < most:
             point = lp.trial(node)

@@ -42,4 +42,5 @@ DISTRUST = 0.3
 # It ends after so many rounds in a row that close less than this share of the gap.
 POOR_ROUNDS = 2
 POOR_SHARE = 0.04
+# A brief repair ends after one round that closes less than this share.
 LARGE_SHARE = 0.25

@@ -14,10 +14,8 @@ from ucdive.model.problem import Structure
 
 def charge_for_caps(structure: Structure, x: Floats, reduced_cost: Floats) -> None:
     """Add `price * (reserve - cap * on)` to the reduced costs, wherever x has a unit off."""
-    c, capped = (
-        structure.thermal,
-        np.isfinite(structure.reserve_cap) & (structure.thermal.reserve >= 0),
-    )
+    c = structure.thermal
+    capped = np.isfinite(structure.reserve_cap) & (c.reserve >= 0)
     if not (off := capped.any(axis=0) & (x[c.on] <= 0)).any():
         return
     sizes, capped, held = structure.response.linear_caps(), capped[:, off], c.reserve[:, off]
