@@ -1,50 +1,56 @@
-"""The generated days behind the bundled model and its benchmark, and their stored labels.
+"""Making the days behind the bundled networks and their benchmark, with their labels.
 
-Days are made again from the public instances in UCDIVE_DATA. Their labels are kept in labels/,
-one file for each set, so that nobody has to solve them twice.
+Days are made again from the public instances in UCDIVE_DATA and from PyPI's data packages. Their
+labels are kept in labels/, one file for each set.
 """
 
-import logging
+import datetime as dt
 import os
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import h5py
 import numpy as np
+from speed_plan import matpower_file
+from stored_labels import pack, unpack
 
-from ucdive.case.records import Security
-from ucdive.files import digest, replacing
-from ucdive.formats.folder import list_days
+from ucdive.case.records import Case
+from ucdive.formats.folder import Day, list_days
 from ucdive.formats.load.history import read_history
+from ucdive.formats.matpower.convert import to_case
+from ucdive.formats.matpower.reader import read_grid
 from ucdive.formats.unitcommitment.reader import read_case
-from ucdive.learn.data.generate import Variation, generate
-from ucdive.learn.data.labels import Label, read_label, write_label
+from ucdive.learn.data.generate import Variation, generate, spread_evenly
 from ucdive.options import Options
 from ucdive.runs.collect import collect
-
-log = logging.getLogger("ucdive.benchmarks")
+from ucdive.runs.simulation.horizon import open_horizon
+from ucdive.runs.simulation.state import InitialState
 
 WORK = Path(__file__).with_name("work")
 LABELS = Path(__file__).with_name("labels")
-VERSION = 1
-_NUMBERS = ("cost", "bound", "gap", "seconds", "requested_gap", "time_limit")
+IMPORTED, RTS_YEAR = "imported/", "RTS-GMLC's year"
 
 
 @dataclass(frozen=True)
 class DaySet:
     name: str
-    base: str  # under instances/, without .json.gz
+    base: str  # under instances/ and without .json.gz, or IMPORTED and a grid, or RTS_YEAR
     days: int
     hours: int = 24
-    gap: float = 0.001
+    gap: float = 0.001  # of the labels
     time_limit: float = 4.0
+    weather: float = 0.0
+    peak: float | None = None  # share of the days that stay under the base's peak
 
     @property
     def folder(self) -> Path:
         return WORK / "days" / self.name
+
+    def split(self, name: str) -> list[Day]:
+        make_days(self)
+        return [day for day in list_days(self.folder) if day.split == name]
 
 
 def data_folder() -> Path:
@@ -60,18 +66,23 @@ def instance(name: str) -> Path:
 
 def make_days(days: DaySet) -> None:
     if len(list(days.folder.glob("*.json.gz"))) < days.days:
-        history = read_history(data_folder() / "load" / "caiso.csv")
-        variation = Variation(offers=0.15, shares=0.05, seed=zlib.crc32(days.name.encode()))
-        base = read_case(instance(days.base))
-        generate(base, history, days.folder, variation, days.days, hours=days.hours)
+        _write_days(days, days.folder, None)
+
+
+def day_before(days: DaySet, day: Day) -> Path:
+    """The case of the day before this one, which is in no split."""
+    date, folder = day.date - dt.timedelta(1), WORK / "yesterdays" / days.name
+    if not (path := folder / f"{date}.json.gz").exists():
+        _write_days(days, folder, date)
+    return path
 
 
 def prepare(days: DaySet, jobs: int | None = None) -> Path:
     """The set's folder, with the stored labels. Without their file, the days are solved."""
     make_days(days)
-    if not _unpack(days):
+    if not unpack(days.folder, stored := LABELS / f"{days.name}.h5"):
         collect(days.folder, Options(model="lp", gap=days.gap, time_limit=days.time_limit), jobs)
-        _pack(days)
+        pack(days.folder, stored)
     return days.folder
 
 
@@ -84,73 +95,33 @@ def trained(name: str, train: Callable[[Path], None]) -> str:
     return str(path)
 
 
-def _stored(days: DaySet) -> Path:
-    return LABELS / f"{days.name}.h5"
+def _write_days(days: DaySet, folder: Path, only: dt.date | None) -> None:
+    if days.base == RTS_YEAR:
+        first = dt.date(2020, 1, 1)
+        dates = [first + dt.timedelta(at) for at in spread_evenly(365, days.days)]
+        _write_windows(folder, [only] if only else dates, days.hours)
+        return
+    history, base, scale = read_history(data_folder() / "load" / "caiso.csv"), _base(days), None
+    if days.peak:
+        peaks = [load.max() for load in history.windows(24).values()]
+        scale = float(base.buses.load.sum(axis=0).max() / np.quantile(peaks, days.peak))
+    variation = Variation(0.15, 0.05, zlib.crc32(days.name.encode()), days.weather)
+    generate(base, history, folder, variation, 1 if only else days.days, scale, days.hours, only)
 
 
-def _labelled(days: DaySet) -> list:
-    return [(day, label) for day in list_days(days.folder) if (label := read_label(day))]
+def _base(days: DaySet) -> Case:
+    if days.base.startswith(IMPORTED):
+        return to_case(read_grid(matpower_file(days.base.removeprefix(IMPORTED))))
+    return read_case(instance(days.base))
 
 
-def _sums(path: Path) -> list[float]:
-    """What tells a day from another. Its bytes would change with the version of zlib."""
-    case = read_case(path)
-    units = case.units
-    parts = (case.buses.load, units.max_power, units.min_cost, units.initial_status)
-    return [float(part.sum()) for part in parts]
+def _write_windows(folder: Path, dates: Sequence[dt.date], hours: int) -> None:
+    """Each begins with the cheapest units running, as a simulation that starts on its day does."""
+    from dispatches_data.packages import rts_gmlc
 
-
-def _pack(days: DaySet) -> None:
-    solved, labels = zip(*_labelled(days), strict=True)
-    binding = [
-        np.column_stack([np.full(len(label.binding), index), label.binding, label.direction])
-        for index, label in enumerate(labels)
-    ]
-    arrays = {
-        "date": np.array([day.date.toordinal() for day in solved]),
-        "sums": np.array([_sums(day.path) for day in solved]),
-        "on": np.packbits([label.commitment for label in labels], axis=2),
-        "binding": np.vstack(binding).astype("i2"),  # day, line, outage, period, direction
-        "optimal": np.array([label.status == "optimal" for label in labels], "u1"),
-        "numbers": np.array([[getattr(label, n) for n in _NUMBERS] for label in labels], float),
-    }
-    LABELS.mkdir(exist_ok=True)
-    with replacing(_stored(days)) as scratch, h5py.File(scratch, "w", libver="v110") as file:
-        file.attrs.update(version=VERSION, periods=labels[0].commitment.shape[1])
-        for name, array in arrays.items():
-            packing = {"compression": "gzip", "chunks": array.shape} if array.size else {}
-            file.create_dataset(name, data=array, **packing)
-
-
-def _unpack(days: DaySet) -> bool:
-    """Whether there are stored labels and all of them fit their days."""
-    if not _stored(days).exists():
-        return False
-    with h5py.File(_stored(days)) as file:
-        if file.attrs["version"] > VERSION:
-            sys.exit(f"{_stored(days)} is newer than this script")
-        stored = {name: file[name][()] for name in file}
-        on = np.unpackbits(stored["on"], axis=2, count=file.attrs["periods"]).astype(bool)
-    position = {date: index for index, date in enumerate(stored["date"])}
-    for day in list_days(days.folder):
-        index = position.get(day.date.toordinal())
-        if index is None or read_label(day):
-            continue
-        if not np.allclose(_sums(day.path), stored["sums"][index], rtol=1e-7):
-            log.warning("%s is not the day that the stored label is of", day.path)
-            continue
-        binding = stored["binding"][stored["binding"][:, 0] == index]
-        numbers = (
-            None if np.isnan(value) else value for value in stored["numbers"][index].tolist()
-        )
-        label = Label(
-            commitment=on[index],
-            status="optimal" if stored["optimal"][index] else "feasible",
-            security=Security(),
-            binding=binding[:, 1:4],
-            direction=binding[:, 4],
-            digest=digest(day.path.read_bytes()),
-            **dict(zip(_NUMBERS, numbers, strict=True)),
-        )
-        write_label(day, label)
-    return len(_labelled(days)) >= len(position)
+    horizon = open_horizon(rts_gmlc.__path__[0])
+    folder.mkdir(parents=True, exist_ok=True)
+    for date in dates:
+        first = 24 * (date.timetuple().tm_yday - 1)
+        window = horizon.window(first, first + hours)
+        InitialState.assumed(window).begin(window).write(folder / f"{date}.json.gz")

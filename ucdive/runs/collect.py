@@ -12,7 +12,7 @@ import numpy as np
 from ucdive.errors import InputError
 from ucdive.files import PathLike, digest, make_folder, require_writable
 from ucdive.formats.folder import Day, date_of, list_cases, list_days
-from ucdive.learn.data.labels import Label, label_path, read_label, write_label
+from ucdive.learn.data.labels import Label, LabelPrices, label_path, read_label, write_label
 from ucdive.options import Options
 from ucdive.runs.tasks import Task, solve_files
 from ucdive.solution.result import Result
@@ -78,11 +78,13 @@ def label_of(result: Result, case_file: bytes, options: Options) -> Label:
     if result.schedule is None or result.objective is None:
         cause = "infeasible" if result.status == "infeasible" else "no schedule in the time limit"
         raise InputError("; ".join((f"{result.case.source}: {cause}", *result.reasons[:1])))
-    binding, direction = np.zeros((0, 3), int), np.zeros(0, int)
+    binding, direction, prices = np.zeros((0, 3), int), np.zeros(0, int), None
     if result.prices is not None:
         limits = result.prices.binding
         binding = np.column_stack([limits.line, limits.outage, limits.period])
         direction = np.where(limits.flow < 0, -1, 1)
+        first_buses = np.unique(result.case.buses.island, return_index=True)[1]
+        prices = LabelPrices(result.prices.energy[first_buses], limits.price)
     return Label(
         commitment=result.schedule.on,
         cost=result.objective,
@@ -96,4 +98,5 @@ def label_of(result: Result, case_file: bytes, options: Options) -> Label:
         seconds=result.seconds,
         requested_gap=options.gap,
         time_limit=options.time_limit,
+        prices=prices,
     )

@@ -5,11 +5,12 @@ import io
 import logging
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import h5py
 import numpy as np
 
-from ucdive.arrays import Bools, Ints
+from ucdive.arrays import Bools, Floats, Ints
 from ucdive.case.records import Security
 from ucdive.errors import InputError
 from ucdive.files import PathLike, digest, make_folder, read_bytes, write_bytes
@@ -19,6 +20,13 @@ log = logging.getLogger(__name__)
 
 FORMAT = "ucdive-label"
 VERSION = 1
+
+
+class LabelPrices(NamedTuple):
+    """In $/MWh. With the grid's shift factors they give the price at every bus."""
+
+    energy: Floats  # (islands, T) at the first bus of each
+    binding: Floats  # (N,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +43,7 @@ class Label:
     seconds: float
     requested_gap: float
     time_limit: float
+    prices: LabelPrices | None = None  # the first release stored none
 
 
 def read_labels(folder: PathLike) -> dict[dt.date, Label]:
@@ -83,11 +92,13 @@ def write_label(day: Day, label: Label) -> None:
             requested_gap=float(label.requested_gap),
             time_limit=float(label.time_limit),
         )
-        arrays = {
+        arrays: dict[str, np.ndarray] = {
             "commitment": label.commitment.astype("u1"),
             "binding": label.binding.astype("i4"),
             "direction": label.direction.astype("i1"),
         }
+        if label.prices:
+            arrays |= {"energy_price": label.prices.energy, "binding_price": label.prices.binding}
         for name, array in arrays.items():
             # gzip also carries a checksum; an empty array cannot be chunked.
             packing = {"compression": "gzip", "chunks": array.shape} if array.size else {}
@@ -105,6 +116,9 @@ def _decode(file: h5py.File, path: Path) -> Label:
             f"{path}: label format {attrs['version']} is newer than this ucdive reads "
             f"({VERSION}); upgrade ucdive"
         )
+    prices = None
+    if "energy_price" in file:
+        prices = LabelPrices(*(file[f"{name}_price"][()] for name in LabelPrices._fields))
     return Label(
         commitment=file["commitment"][()].astype(bool),
         cost=float(attrs["cost"]),
@@ -120,6 +134,7 @@ def _decode(file: h5py.File, path: Path) -> Label:
         seconds=float(attrs["seconds"]),
         requested_gap=float(attrs["requested_gap"]),
         time_limit=float(attrs["time_limit"]),
+        prices=prices,
     )
 
 
