@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ucdive.arrays import Floats, Ints, any_along
+from ucdive.arrays import Bools, Floats, Ints, any_along
 from ucdive.case.records import Case
 from ucdive.model.builder import Builder
 from ucdive.model.thermal import ThermalColumns, add_reserve_columns
@@ -46,13 +46,18 @@ def add_reserves(
 
 
 def headroom_needed(case: Case) -> Floats:
-    """(T,) MW of headroom that the running units need at least, shortfalls apart.
+    """(T,) MW of headroom that the running units need at least, shortfalls apart."""
+    return room_needed(case, case.reserves.spinning_up)
 
-    Requirements add up only if no product counts for two of them, and only if nothing but upward
-    spinning reserve can meet them.
+
+def room_needed(case: Case, products: Bools) -> Floats:
+    """(T,) MW that must be held of these products together, shortfalls apart.
+
+    Requirements add up only if no product counts for two of them, and only if no other product can
+    meet them.
     """
     r = case.reserves
-    taken, chosen = ~r.spinning_up, np.zeros(len(r), bool)
+    taken, chosen = ~products, np.zeros(len(r), bool)
     for requirement in np.argsort(-r.amount.sum(axis=1), kind="stable"):
         if not (taken & r.serves[:, requirement]).any():
             taken = taken | r.serves[:, requirement]

@@ -1,4 +1,4 @@
-"""The transferable network's features. None depends on the size of a grid or on a currency."""
+"""Features version 1. None depends on the size of a grid or on a currency."""
 
 import numpy as np
 
@@ -14,26 +14,26 @@ UNIT, BUS, EDGE, LIMIT = 31, 4, 5, 8  # channels
 
 
 def physical_graph(case: Case, grid: Grid) -> Graph:
-    dispatch = cheap_dispatch(case, grid)
+    dispatch = cheap_dispatch(case, grid, basic=True)
     size = dispatch.offers.size
     return Graph(
         *edge_ends(case),
         edge=_edge_features(case, dispatch),
         bus=_bus_features(case, dispatch),
-        unit=_unit_features(case, dispatch),
+        unit=unit_features(case, dispatch),
         unit_bus=case.units.bus,
         share=(size / size.sum()).astype(np.float32),
-        candidates=_candidates(case, dispatch),
+        candidates=limit_candidates(case, dispatch),
         price=dispatch.price * dispatch.typical_price,
     )
 
 
-def _squash(x: Tensor, knee: float) -> Tensor:
+def squash(x: Tensor, knee: float) -> Tensor:
     """Linear up to about `knee` and logarithmic beyond it."""
     return np.arcsinh(np.asarray(x, np.float32) / np.float32(knee)) / 3
 
 
-def _unit_features(case: Case, dispatch: Dispatch) -> Tensor:
+def unit_features(case: Case, dispatch: Dispatch) -> Tensor:
     units, answer, hours = case.units, dispatch.answer, case.step_hours
     size = dispatch.offers.size[:, None]
     peak = max(np.abs(case.buses.load.sum(axis=0)).max(), size.mean())
@@ -43,31 +43,31 @@ def _unit_features(case: Case, dispatch: Dispatch) -> Tensor:
     return channels(
         answer.on.shape,
         # The unit in the cheap dispatch. The networks read the margin from the first channel.
-        _squash(answer.margin * hours, 0.1),
+        squash(answer.margin * hours, 0.1),
         2 * answer.on - 1,
         3 * dispatch.wavering,
-        _squash(answer.profit, 0.03),
-        _squash(answer.before * hours, 0.1),
-        _squash((answer.margin - answer.before) * hours, 0.1),
+        squash(answer.profit, 0.03),
+        squash(answer.before * hours, 0.1),
+        squash((answer.margin - answer.before) * hours, 0.1),
         answer.output / size,
         2 * answer.on.mean(axis=1, keepdims=True) - 1,
         _nearby_mean(answer.on, units.min_up) - answer.on,
         _nearby_mean(answer.on, units.min_down) - answer.on,
         # Its place in the merit order, and the prices at its bus.
-        _squash(net_load - dispatch.cheaper / peak, 0.03),
-        _squash(dispatch.price[units.bus] - cost, 0.03),
-        _squash(dispatch.congestion[units.bus], 0.03),
-        _squash(dispatch.reserve_price, 0.03),
+        squash(net_load - dispatch.cheaper / peak, 0.03),
+        squash(dispatch.price[units.bus] - cost, 0.03),
+        squash(dispatch.congestion[units.bus], 0.03),
+        squash(dispatch.reserve_price.sum(axis=0), 0.03),
         # What it is.
         dispatch.offers.forced,
-        _squash(dispatch.offers.start_cost.T * hours / size, 0.1),
-        _squash(units.min_cost / dispatch.typical_price / size, 0.1),
+        squash(dispatch.offers.start_cost.T * hours / size, 0.1),
+        squash(units.min_cost / dispatch.typical_price / size, 0.1),
         units.min_power / size,
         np.log(units.min_up * hours)[:, None] / 2,
         np.log(units.min_down * hours)[:, None] / 2,
         np.minimum(np.minimum(units.ramp_up, units.ramp_down)[:, None] / hours / size, 1),
         np.minimum(units.startup_limit[:, None] / size, 1),
-        _squash(size / peak, 0.003),
+        squash(size / peak, 0.003),
         np.sign(units.initial_status)[:, None],
         np.minimum(units.initial_power[:, None] / size, 1),
         # The hour.
@@ -75,8 +75,8 @@ def _unit_features(case: Case, dispatch: Dispatch) -> Tensor:
         np.exp(-elapsed[::-1] / 2),
         2 * net_load - 1.5,
         10 * np.diff(net_load, prepend=net_load[0]) / hours,
-        _squash(dispatch.shortage / peak, 0.002),
-        _squash(answer.headroom.sum(axis=0) / peak, 0.03),
+        squash(dispatch.shortage / peak, 0.002),
+        squash(answer.headroom.sum(axis=0) / peak, 0.03),
     )
 
 
@@ -97,8 +97,8 @@ def _bus_features(case: Case, dispatch: Dispatch) -> Tensor:
     ]
     return channels(
         case.buses.load.shape,
-        *(_squash(power, 0.2 * size.mean()) for power in (case.buses.load, *powers)),
-        _squash(dispatch.congestion, 0.03),
+        *(squash(power, 0.2 * size.mean()) for power in (case.buses.load, *powers)),
+        squash(dispatch.congestion, 0.03),
     )
 
 
@@ -109,8 +109,8 @@ def _edge_features(case: Case, dispatch: Dispatch) -> Tensor:
     along = loading.mean(axis=1)
     either_way = (
         np.abs(loading).max(axis=1),
-        _squash(price, 0.03),
-        _squash(relative_susceptance(case), 0.3),
+        squash(price, 0.03),
+        squash(relative_susceptance(case), 0.3),
         np.isfinite(lines.normal_limit).any(axis=1),
     )
     return channels(
@@ -118,7 +118,7 @@ def _edge_features(case: Case, dispatch: Dispatch) -> Tensor:
     )
 
 
-def _candidates(case: Case, dispatch: Dispatch) -> Candidates:
+def limit_candidates(case: Case, dispatch: Dispatch) -> Candidates:
     watch, size = dispatch.watch, dispatch.offers.size
     excess = np.maximum(dispatch.limit_flow - watch.limit, -size.sum())
     loading = excess / np.clip(watch.limit, 1e-6, size.sum())
@@ -129,13 +129,13 @@ def _candidates(case: Case, dispatch: Dispatch) -> Candidates:
     ends = np.stack([case.lines.source[watch.line], case.lines.target[watch.line]], axis=1)
     features = channels(
         excess.shape,
-        _squash(loading, 0.01),
-        _squash(loading - worst[watch.line], 0.01),
-        _squash(loading.max(axis=1, keepdims=True), 0.01),
-        _squash(excess / size.mean(), 0.01),
-        _squash(dispatch.limit_price, 0.01),
-        _squash(dispatch.limit_price.max(axis=1, keepdims=True), 0.01),
-        _squash(leverage, 0.003)[:, None],
+        squash(loading, 0.01),
+        squash(loading - worst[watch.line], 0.01),
+        squash(loading.max(axis=1, keepdims=True), 0.01),
+        squash(excess / size.mean(), 0.01),
+        squash(dispatch.limit_price, 0.01),
+        squash(dispatch.limit_price.max(axis=1, keepdims=True), 0.01),
+        squash(leverage, 0.003)[:, None],
         watch.outage[:, None] >= 0,
     )
     ends = np.where(watch.sign[:, None] > 0, ends, ends[:, ::-1])

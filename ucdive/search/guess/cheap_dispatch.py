@@ -1,7 +1,7 @@
 """A cheap dispatch: prices that roughly balance the grid, found without a solver.
 
-It learns nothing. Its prices, margins and line loadings are the features of the transferable
-grid, so a change here needs a new `features.VERSION` and new weights.
+It learns nothing. Its prices, margins and line loadings are the features of the PI-GCN, so a change
+here needs a new version of the features and new weights. Version 1 reads the `basic` dispatch.
 """
 
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ from ucdive.arrays import Floats, Ints, Tensor, sum_by
 from ucdive.case.records import Case
 from ucdive.model.grid import Grid
 from ucdive.model.idling import keep_idle_units_on
-from ucdive.model.reserves import headroom_needed
+from ucdive.search.guess.needs import Needs
 from ucdive.search.guess.offers import Answer, Offers, merit_order, typical_price
 from ucdive.search.guess.outlets import narrow_outlets
 from ucdive.search.guess.watchlist import Watchlist
@@ -36,7 +36,8 @@ class Dispatch:
     wavering: Tensor  # (G, T) standard deviation of `on` over the averaged rounds
     price: Tensor  # (B, T)
     congestion: Tensor  # (B, T) the part of `price` that lines cause
-    reserve_price: Tensor  # (T,)
+    needs: Needs
+    reserve_price: Tensor  # (K, T) of each need
     shortage: Tensor  # (T,) MW of load left unserved, negative for a surplus
     flow: Floats  # (L, T)
     watch: Watchlist
@@ -86,30 +87,29 @@ class _Multipliers:
         self.value = np.clip(self.value + sign * self._step, self._floor, ceiling)
 
 
-def cheap_dispatch(case: Case, grid: Grid) -> Dispatch:
-    """Ascend a smoothed Lagrangian dual of balance, reserve and the most loaded lines."""
+def cheap_dispatch(case: Case, grid: Grid, *, basic: bool = False) -> Dispatch:
+    """Ascend a smoothed Lagrangian dual of balance, reserves and the most loaded lines."""
     load, island, count = case.buses.load, case.buses.island, len(case.units)
     net_load = load.sum(axis=0) - case.profiled.max_power.sum(axis=0)
     # Priced by its line, a unit behind a narrow outlet would run part-time at full output.
     derated = replace(case, units=narrow_outlets(keep_idle_units_on(case)).units)
     cheaper, clearing = merit_order(derated, net_load)
     typical = typical_price(derated, clearing)
-    offers, blocks = Offers(derated, typical), _Blocks(case, typical)
+    offers, blocks = Offers(derated, typical, basic=basic), _Blocks(case, typical)
     bus = np.concatenate([case.units.bus, blocks.bus])
     members = (island[bus] == np.arange(island.max() + 1)[:, None]).astype(np.float32)
     island_load = sum_by(island, len(members), load)
-    required = headroom_needed(case)
-    shortfall = case.reserves.penalty.max(axis=0, initial=0)
-    eligible = case.reserves.eligible.any(axis=0).astype(np.float32)
+    needs = Needs.pooled(case) if basic else Needs.by_group(case)
     watch = Watchlist(case, grid, bus)
 
     energy = _Multipliers(np.tile(clearing / typical, (len(members), 1)), -_MAX_PRICE, 0.03)
-    reserve = _Multipliers(np.zeros((1, case.periods)), 0, 0.01)
+    reserve = _Multipliers(np.zeros(needs.amount.shape), 0, 0.01)
     lines = _Multipliers(np.zeros((0, case.periods)), 0, 0.05)
     kept = []
     for index, softness in enumerate(_softness()):
         price = energy.value[island[bus]] - watch.at_sources.T @ lines.value
-        answer = offers.answer(price[:count].T.copy(), reserve.value.T * eligible, softness)
+        up, down = reserve.value.T @ needs.up, reserve.value.T @ needs.down
+        answer = offers.answer(price[:count].T.copy(), up, softness, down)
         output = np.vstack([answer.output.T, blocks.output(price[count:])], dtype=np.float32)
         if index >= _ROUNDS - _AVERAGED:
             kept.append((np.array(answer), output, energy.value, reserve.value, lines.value))
@@ -117,7 +117,8 @@ def cheap_dispatch(case: Case, grid: Grid) -> Dispatch:
             watch.screen(output)
             lines.grow(len(watch))
         energy.follow(island_load - members @ output, case.balance_penalty / typical)
-        reserve.follow((required - answer.headroom @ eligible)[None], shortfall / typical)
+        held = needs.up @ answer.headroom.T + needs.down @ offers.footroom(answer).T
+        reserve.follow(needs.amount - held, needs.penalty / typical)
         lines.follow(watch.flows(output) - watch.limit, watch.penalty / typical)
 
     answers, outputs, *prices = (np.array(values) for values in zip(*kept, strict=True))
@@ -135,7 +136,8 @@ def cheap_dispatch(case: Case, grid: Grid) -> Dispatch:
         wavering=answers[:, 0].std(axis=0).T,
         price=energy_price[island] + congestion,
         congestion=congestion,
-        reserve_price=reserve_price[0],
+        needs=needs,
+        reserve_price=reserve_price,
         shortage=load.sum(axis=0) - output.sum(axis=0),
         flow=watch.base_flows(output),
         watch=watch,

@@ -10,8 +10,10 @@ import numpy as np
 
 from ucdive.arrays import Floats, Ints, Tensor, sigmoid
 from ucdive.case.records import Case, Units
+from ucdive.model.envelope import envelope
 
 _FORCED = 1e4  # a profit per MW, in typical prices, that no start-up cost outweighs
+_BARRED = 1e2  # the same as a cost, of a start or a stop that the unit cannot make
 _REST_HOURS = 8  # a typical rest, to pick the start-up cost of a unit that is on at first
 _BLUR = 0.03  # in typical prices: a segment loads gradually over this range
 
@@ -71,10 +73,16 @@ def typical_price(case: Case, clearing: Floats) -> float:
 class Offers:
     """The thermal units of a case, with money in units of `price`."""
 
-    def __init__(self, case: Case, price: float) -> None:
+    def __init__(self, case: Case, price: float, *, basic: bool = False) -> None:
+        """`basic` offers start and stop even where their limits forbid it."""
         units = case.units
         self.size = np.maximum(units.max_power.max(axis=1), 1e-6)
-        self.forced = forced_states(units)
+        self.forced, barred = forced_states(units), np.zeros((2, *units.min_power.shape))
+        if not basic:
+            rules = envelope(units)
+            self.forced = np.where(rules.must_be_on, 1, -rules.must_be_off.astype(np.int64))
+            barred[0], barred[1, :, :-1] = ~rules.may_start, ~rules.may_stop[:, 1:]
+        self._no_start, self._no_stop = map(_single, _BARRED * barred * self.size[:, None])
         was_on = units.initial_status > 0
         period = np.arange(case.periods)
 
@@ -104,14 +112,17 @@ class Offers:
         start = np.minimum(self.start_cost.mean(axis=0) * self._per_mw, 2 / case.step_hours)
         self._doubt = 0.003 / case.step_hours + 0.01 * np.maximum(start, 0)
 
-    def answer(self, price: Tensor, reserve_price: Tensor, softness: float) -> Answer:
+    def answer(
+        self, price: Tensor, reserve_price: Tensor, softness: float, down_price: Tensor | int = 0
+    ) -> Answer:
         """Each unit's best reply. `softness` widens the margins over which it is in doubt."""
-        spread = price - reserve_price - self._cost
+        spread = price - reserve_price + down_price - self._cost
         gain = np.maximum(spread, 0)
         profit = price * self._floor - self._floor_cost + reserve_price * self._range
         profit += _total(gain, self._width)
-        start = self.start_cost + _total(gain, self._start_cut)
-        before, after = self._values(profit + self._pull, start, _total(gain, self._stop_cut))
+        start = self.start_cost + self._no_start + _total(gain, self._start_cut)
+        stop = self._no_stop + _total(gain, self._stop_cut)
+        before, after = self._values(profit + self._pull, start, stop)
         margin = (before + after) * self._per_mw
         on = sigmoid(margin / (softness * self._doubt))
 
@@ -125,6 +136,10 @@ class Offers:
         return Answer(
             on, output, capacity - output, profit * self._per_mw, before * self._per_mw, margin
         )
+
+    def footroom(self, answer: Answer) -> Tensor:
+        """MW by which the units could lower their output."""
+        return answer.output - answer.on * self._floor
 
     def _values(self, profit: Tensor, start: Tensor, stop: Tensor) -> tuple[Tensor, Tensor]:
         """The worth of being on over being off, up to each period and after it.
