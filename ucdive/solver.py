@@ -28,6 +28,7 @@ from ucdive.search.incumbent import Incumbent, allowance, relative_gap
 from ucdive.search.paper import solve_as_published
 from ucdive.search.plain import solve_plainly
 from ucdive.search.primal.dispatch import dispatch
+from ucdive.search.proof.branching import Rule, StrongBranching
 from ucdive.search.relaxation.limits import Limits
 from ucdive.search.relaxation.market_prices import native_prices
 from ucdive.search.relaxation.point import Point
@@ -122,10 +123,7 @@ def solve_model(
     workspace: Workspace | None = None,
 ) -> Result:
     """`bound` is one that the caller has already proven for this model."""
-    if options.branching != "relpscost":
-        from ucdive.learn.mbgcn.branching.rule import require_brancher
-
-        require_brancher(options.branching)
+    rule = _tree_rule(options.branching)
     incumbent = Incumbent(clock, options.gap, on_progress)
     incumbent.prove(bound, "given")
     clock.reserved = _time_to_finish(case, options.cores, clock.limit)
@@ -134,16 +132,26 @@ def solve_model(
         if options.cores > 1 or workspace:
             space.prepare_check(case, options.security)
         runner = SubMipRunner(state, options, space.pool)
-        name = _search(case, state, runner, options, start)
+        name = _search(case, runner, options, start, rule)
         if statistics:
             statistics.branchings = runner.branchings
         return _conclude(case, model, state, options, name)
 
 
+def _tree_rule(branching: str) -> Rule:
+    if branching == "relpscost":
+        return StrongBranching()
+    from ucdive.learn.mbgcn.branching.in_tree import TreeRule
+    from ucdive.learn.mbgcn.branching.rule import require_brancher
+
+    return TreeRule(require_brancher(branching))
+
+
 def _search(
-    case: Case, state: State, runner: SubMipRunner, options: Options, start: Guess | None
+    case: Case, runner: SubMipRunner, options: Options, start: Guess | None, rule: Rule
 ) -> str:
     """Fill the incumbent. Returns the name of the predictor that answered."""
+    state = runner.state
     clock, incumbent, name = state.clock, state.incumbent, "none"
     try:
         clock.check()
@@ -158,7 +166,7 @@ def _search(
             if options.search == "paper":
                 solve_as_published(state, runner, options, hint)
             else:
-                Search(runner, options, hint).run()
+                Search(runner, options, hint, rule).run()
     except OutOfTime:
         log.info("interrupted" if clock.interrupted else "the time limit is reached")
         runner.salvage()
@@ -180,7 +188,9 @@ def predict(case: Case, grid: Grid, options: Options, clock: Clock) -> Predictio
     if options.model != "lp":
         from ucdive.learn.predictors import load_predictor
 
-        prediction = load_predictor(options.model)(case, grid, clock)
+        # The paper's search never corrects its guess, so it needs a calibrated confidence.
+        calibrated = (options.model, options.search) == ("auto", "paper")
+        prediction = load_predictor("pi-gcn" if calibrated else options.model)(case, grid, clock)
     if prediction is None:
         return without_learning(case, grid)
     if prediction.price is None and options.search == "prove":  # they keep the first LP small

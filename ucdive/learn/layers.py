@@ -27,6 +27,10 @@ class Layers:
             (-scale[source] * scale[target], (target, source)), shape=(nodes, nodes)
         )
 
+    @classmethod
+    def without_graph(cls, model: ModelFile) -> "Layers":
+        return cls(model, 0, np.zeros(0, int), np.zeros(0, int))
+
     def linear(self, name: str, x: Tensor, width: int) -> Tensor:
         weight = self._weight(f"{name}.weight", width, x.shape[-1])
         y = x.reshape(-1, x.shape[-1]) @ weight.T

@@ -16,6 +16,7 @@ from ucdive.search.primal.redive import Redives
 from ucdive.search.primal.repair import repair
 from ucdive.search.primal.rounding import Dive, follow_hint, round_at_once, rounded
 from ucdive.search.primal.tuning import USED
+from ucdive.search.proof.branching import Rule
 from ucdive.search.proof.tree import Tree
 from ucdive.search.relaxation.delivery import delivery_cuts
 from ucdive.search.relaxation.lp import LpFailure
@@ -23,7 +24,13 @@ from ucdive.search.relaxation.point import Estimate, Point
 from ucdive.search.relaxation.pricer import Restriction
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import Relaxed, RestrictedLp
-from ucdive.search.relaxation.root import copper_plate, from_estimate, from_hint, stays_near
+from ucdive.search.relaxation.root import (
+    copper_plate,
+    from_estimate,
+    from_hint,
+    narrowed,
+    stays_near,
+)
 from ucdive.search.relaxation.submodel import Fixing
 from ucdive.search.relaxation.tuning import MANY_LIMITS, ROUGH, TRIAL
 from ucdive.search.scheduler import Scheduler, Work
@@ -46,8 +53,8 @@ class _Closed(Exception):
 class Search:
     """This process solves the LPs. The other cores get MIPs from the scheduler."""
 
-    def __init__(self, runner: SubMipRunner, options: Options, hint: Hint) -> None:
-        self.state, self.runner, self.hint = runner.state, runner, hint
+    def __init__(self, runner: SubMipRunner, options: Options, hint: Hint, rule: Rule) -> None:
+        self.state, self.runner, self.hint, self._rule = runner.state, runner, hint, rule
         self.incumbent, self.clock = self.state.incumbent, self.state.clock
         # Beside HiGHS, the root ends before the first of the paper's sub-MIPs would.
         in_scip = options.engine("highs") == "scip"
@@ -57,7 +64,7 @@ class Search:
         self.everything = Fixing.none(self.state.problem)
         # The root's tolerances. A rough one often serves, as the first dive may close the gap.
         self.exact = 0.02 * max(options.gap, SMALLEST_GAP)
-        self.rough = max(float(np.clip(10 * self.exact, ROUGH / 10, ROUGH)), self.exact)
+        self.rough = max(0.5 * options.gap, ROUGH / 10)
         self._began, self._dive_seconds = self.clock.elapsed, _PATIENCE
         self._next_rounding = min(0.4 * self.clock.limit, _PATIENCE)
         self._next_dive = 8  # nodes
@@ -84,11 +91,13 @@ class Search:
                 follow_hint(lp, root.point, self.hint.on)
                 self._stop_if_closed()
                 self._round(lp, root)
+                dived = root.point.objective
                 first = root = self._price(lp, self.exact, "root")
                 root = self._cut(lp, root, self.exact, delivery=True)
-                if root.bound - first.bound > 4 * _WORTH * (self.incumbent.cost - first.bound):
+                moved = max(dived - first.point.objective, 0) + root.bound - first.bound
+                if moved > 4 * _WORTH * (self.incumbent.cost - first.bound):
                     self._round(lp, root)
-                self.scheduler.tree = Tree(lp, root, self.exact)
+                self.scheduler.tree = Tree(lp, root, self.exact, self._rule)
                 self.scheduler.redives = Redives(self.neighbourhoods, lp, self._dive_seconds / 3)
             self._improve_and_prove()
 
@@ -159,7 +168,9 @@ class Search:
 
     def _round(self, lp: RestrictedLp, root: Relaxed) -> None:
         self.scheduler.heuristics.take_root(root.point)
-        self._dive(lp, self.everything, root.point, "LP dive")
+        with suppress(Infeasible, LpFailure):
+            lp, point = narrowed(lp, root.point)
+            self._dive(lp, self.everything, point, "LP dive")
         if self.incumbent.best is None:
             round_at_once(self.state, root.point, "rounded LP")
         self._repair()

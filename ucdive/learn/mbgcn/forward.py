@@ -18,7 +18,7 @@ class Convolution:
         if model.setting("features", int) != VERSION:
             raise model.error("its features are not those of this release; try a newer ucdive")
         self._model = model
-        self._layers = Layers(model, 0, np.zeros(0, int), np.zeros(0, int))
+        self._layers = Layers.without_graph(model)
         ones = (np.ones((1, len(names)), np.float32) for names in (COLUMN_FEATURES, ROW_FEATURES))
         self(Bipartite(next(ones), next(ones), csr_array([[1]], dtype="f4"), np.zeros(1, int)))
 

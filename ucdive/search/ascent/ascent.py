@@ -20,6 +20,7 @@ from ucdive.search.ascent.newton import newton_step
 from ucdive.search.ascent.smoothing import Answer, Smoothing
 from ucdive.search.relaxation.limits import Limits
 from ucdive.search.relaxation.point import Estimate
+from ucdive.search.relaxation.root import typical_price
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +36,7 @@ class Ascent:
     """Priced rows are kept as `matrix @ x >= side`, with the balances last."""
 
     def __init__(self, limits: Limits, start: Estimate, clock: Clock) -> None:
-        """It starts from the estimate's prices of energy."""
+        """It starts from the estimate's prices of energy and of limits, whose ids are sorted."""
         self._limits, self._clock, problem = limits, clock, limits.problem
         structure, mip = problem.structure, problem.mip
         assert structure
@@ -52,9 +53,8 @@ class Ascent:
 
         price = start.row_dual[balances]
         self._price = np.append(np.zeros(self._sparse), price)
-        self._ids: Ints = np.zeros(0, int)
-        self._limit_price: Floats = np.zeros(0)
-        self.typical_price = _typical(price, structure.response.linear_caps().slopes)
+        self._ids, self._limit_price = start.limit_ids, start.limit_price
+        self.typical_price = typical_price(structure, price)
         self._smoothing = Smoothing(problem, self.typical_price)
         self.softness, self._short_steps = tuning.FIRST_SOFTNESS, 0
         self._value, self._answer = self._evaluate(self._price, self._ids, self._limit_price, None)
@@ -137,8 +137,3 @@ class Ascent:
         reduced_cost = problem.mip.cost - price[rows] @ self._matrix[rows] + charge
         answer = self._smoothing.answer(reduced_cost, self.softness, before)
         return problem.mip.offset + price @ self._side + constant + answer.value, answer
-
-
-def _typical(price: Floats, slopes: Floats) -> float:
-    """The median price, or a share of the units' costs where wind or water often sets it to 0."""
-    return max(float(np.median(np.abs(price))), 0.2 * float(np.abs(slopes).mean()), 1e-3)

@@ -8,14 +8,12 @@ import numpy as np
 from ucdive.arrays import any_along
 from ucdive.search.effort import Effort
 from ucdive.search.primal.dispatch import dispatch
+from ucdive.search.proof.branching import Fork, Rule
 from ucdive.search.relaxation.lp import LpFailure
 from ucdive.search.relaxation.point import Point
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import Relaxed, RestrictedLp
 from ucdive.search.relaxation.submodel import Fixing
-
-# Strong branching: candidates at a node, and pivots for each side, which show most of its rise.
-_TRIALS, _PIVOTS = 5, 120
 
 Decision = tuple[int, int, bool]  # unit, period, on
 
@@ -28,14 +26,12 @@ class _Node:
 
 
 class Tree:
-    def __init__(self, lp: RestrictedLp, root: Relaxed, tolerance: float) -> None:
+    def __init__(self, lp: RestrictedLp, root: Relaxed, tolerance: float, rule: Rule) -> None:
         self.lp, self.state = lp, lp.state
-        self.tolerance = tolerance
+        self.tolerance, self._rule = tolerance, rule
         self.nodes, self.effort = 0, Effort()
         self._open = [_Node(root.bound, root.bound, ())]
         self._settled = np.inf  # the least bound of the nodes that are not branched further
-        # Rise of the LP per unit of rounding, down and up, for each commitment last tried.
-        self._rise = np.full((2, *self.state.problem.on.shape), np.nan)
 
     @property
     def bound(self) -> float:
@@ -55,7 +51,7 @@ class Tree:
             if bound >= self.state.incumbent.target:
                 self._settled = min(self._settled, bound)
             elif self.state.fractional(relaxed.point.x).any():
-                children = self._branch(node, bound, fixing, relaxed.point)
+                children = self._branch(node, Fork(self.lp, fixing, relaxed.point, bound))
                 branched = fixing, relaxed.point
             else:
                 self._settled = min(self._settled, bound)
@@ -82,51 +78,9 @@ class Tree:
             (fixing.on if on else fixing.off)[unit, period] = True
         return fixing
 
-    def _branch(self, node: _Node, bound: float, fixing: Fixing, point: Point) -> list[_Node]:
-        on = self.state.commitment(point.x)
-        moves = np.stack([on, 1 - on])
-        floor = (
-            1e-3 * max(self.state.incumbent.target - bound, 0)
-            if self.state.incumbent.best
-            else 1e-6
-        )
-
-        def score(rise: np.ndarray) -> np.ndarray:
-            return np.maximum(rise[0], floor) * np.maximum(rise[1], floor)
-
-        open_, back = self.state.fractional(point.x), self.lp.bookmark()
-        for unit, period in self._untried(open_, on):
-            for side in (0, 1):
-                child = self._fixing((*node.decisions, (unit, period, bool(side))))
-                try:
-                    rise = (
-                        self.lp.estimate(child, self.state.incumbent.cost, _PIVOTS)
-                        - point.objective
-                    )
-                except Infeasible:
-                    rise = abs(point.objective)
-                back()
-                rise = min(max(rise, 0), 2 * (self.state.incumbent.cost - point.objective))
-                self._rise[side, unit, period] = rise / moves[side, unit, period]
-            least = (self._rise[:, unit, period] * moves[:, unit, period]).min()
-            if point.objective + least >= self.state.incumbent.target:  # it ends the node
-                break
-        rises = np.nan_to_num(self._rise) * moves
-        best = np.where(open_, score(rises), -1).argmax()
-        unit, period = map(int, np.unravel_index(best, on.shape))
+    def _branch(self, node: _Node, fork: Fork) -> list[_Node]:
+        split = self._rule(fork)
         return [
-            _Node(bound, rises[side, unit, period], (*node.decisions, (unit, period, bool(side))))
-            for side in (0, 1)
+            _Node(fork.bound, rise, (*node.decisions, (split.unit, split.period, bool(side))))
+            for side, rise in enumerate(split.rises)
         ]
-
-    def _untried(self, open_: np.ndarray, on: np.ndarray) -> list[tuple[int, int]]:
-        """For the weightiest units, one fractional period that strong branching has not seen."""
-        weight = np.minimum(on, 1 - on) * open_
-        around = np.pad(weight, ((0, 0), (1, 1)))
-        weight = (weight + 0.01 * (around[:, 2:] + around[:, :-2])) * open_
-        tried = ~np.isnan(self._rise[0])
-        stake = weight.sum(axis=1) * np.maximum(self.state.size, 1e-6)
-        stake /= 1 + (tried & open_).sum(axis=1)
-        weight[tried] = 0
-        units = [unit for unit in np.argsort(-stake).tolist() if weight[unit].any()]
-        return [(unit, int(weight[unit].argmax())) for unit in units[:_TRIALS]]

@@ -159,7 +159,8 @@ class RestrictedLp:
 
         `known` is a bound that the node has already.
         """
-        best, loose, hasty = known, tolerance / 2, np.isfinite(known)
+        finest = min(tolerance, tuning.ROUGH) / 2
+        best, loose, hasty = known, finest, np.isfinite(known)
         while True:
             # Far above the bound, the fixings are at fault, and limits are not worth bringing in.
             far = best + abs(best) if hasty else np.inf
@@ -177,10 +178,10 @@ class RestrictedLp:
                 "LP %.0f, bound %.0f, %d free, %d to release, %d limits",
                 *(point.objective, best, (~self.guess.held).sum(), free.sum(), len(self.limit_ids)),
             )
-            if not free.any() and loose <= tolerance / 2:
+            if not free.any() and loose <= finest:
                 return relaxed
             # Outputs need not be exact while the commitments are far from it.
-            loose = max(tolerance / 2, 0.05 * missing / abs(point.objective) * free.any())
+            loose = max(finest, 0.05 * missing / abs(point.objective) * free.any())
             loose = min(loose, tuning.ROUGH)
             if watch:
                 watch(relaxed)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ucdive.arrays import Floats, widen
+from ucdive.model.problem import Structure
 from ucdive.search.guess.prediction import Hint
 from ucdive.search.relaxation import tuning
 from ucdive.search.relaxation.lp import LpFailure
-from ucdive.search.relaxation.point import Estimate
+from ucdive.search.relaxation.point import Estimate, Point
 from ucdive.search.relaxation.reduce import Infeasible
 from ucdive.search.relaxation.restricted import RestrictedLp
 from ucdive.search.relaxation.submodel import Fixing
@@ -22,15 +23,33 @@ def from_hint(state: State, hint: Hint) -> RestrictedLp:
     return RestrictedLp(state, restriction, None, state.limits.register(hint.limits))
 
 
-def from_estimate(state: State, estimate: Estimate, typical_price: float) -> RestrictedLp:
+def from_estimate(state: State, estimate: Estimate, typical: float) -> RestrictedLp:
     """Fix the commitments that a small error in the estimate's prices would not turn."""
     on = state.commitment(estimate.x)
     plan = state.paths.nearest(on)
     if_off, if_on = state.pricer.bounds_if(estimate)
     regret = np.where(plan, if_off, if_on) - np.minimum(if_off, if_on)
-    close = regret < tuning.PRICE_DOUBT * typical_price * state.size[:, None]
+    close = regret < tuning.PRICE_DOUBT * typical * state.size[:, None]
     unsure = np.where(plan, on, 1 - on) < tuning.SURE_OF_ESTIMATE
     return RestrictedLp.around(state, Fixing.of(plan, ~(close | widen(unsure, 1))), estimate)
+
+
+def narrowed(lp: RestrictedLp, point: Point) -> tuple[RestrictedLp, Point]:
+    """The LP for a dive. Pricing may have freed far more than the root's prices leave in doubt."""
+    if (structure := lp.problem.structure) is None:
+        return lp, point
+    typical = typical_price(structure, point.row_dual[structure.balance_rows])
+    small = from_estimate(lp.state, point, typical)
+    if (~small.guess.held).sum() >= tuning.NARROWER * (~lp.guess.held).sum():
+        return lp, point
+    small.problem, small.meanwhile = lp.problem, lp.meanwhile
+    return small, small.trial(Fixing.none(lp.problem))
+
+
+def typical_price(structure: Structure, price: Floats) -> float:
+    """The median price, or a share of the units' costs where wind or water often sets it to 0."""
+    slopes = structure.response.linear_caps().slopes
+    return max(float(np.median(np.abs(price))), 0.2 * float(np.abs(slopes).mean()), 1e-3)
 
 
 def copper_plate(state: State, price: Floats) -> Estimate:

@@ -33,6 +33,8 @@ ROUGH = 1e-3
 # than this share of the typical price for each MW of the unit.
 SURE_OF_ESTIMATE = 0.98
 PRICE_DOUBT = 0.04
+# A dive gets an LP of its own if that has less than this share of the root's free commitments.
+NARROWER = 0.7
 # Delivery cuts are sought for so many units in a period, with at least this share of the largest
 # fractional MW.
 CUT_UNITS = 10
