@@ -23,7 +23,7 @@ def _imported(grid: str, days: int, gap: float, seconds: float) -> DaySet:
 OWN = (
     _matpower("case3120sp", 8, 120, 0.0015, 6),
     _varied("scigrid", "scigrid/rated", 120, 0.015, 9, weather=1),
-    DaySet("rts-year", RTS_YEAR, 120, 48, 0.015, 10),
+    DaySet("rts-year", RTS_YEAR, 120, 48, 0.015, 20),
 )
 EASY = DaySet("case1354pegase", "matpower/case1354pegase/2017-02-01", 240, 36, 0.002, 12)
 TRAINING = (
@@ -52,4 +52,10 @@ TRIED = _matpower("case2746wop", 2, 12, 0.001, 6)
 # Nor on these, of which only the test days are solved. The August days are the harder ones.
 UNSEEN = tuple(
     _matpower(grid, 8, 120, 0.001, 20) for grid in ("case2869pegase", "case3012wp", "case3375wp")
+)
+# Sets whose days the root does not prove. The bundled brancher was trained on none of their days.
+BRANCHING = tuple(
+    days
+    for days in TRAINING
+    if days.name in ("case89pegase", "or-lib-50", "rts_gmlc", "case1888rte")
 )

@@ -13,7 +13,7 @@ from ucdive.case.horizon import with_horizon
 from ucdive.clock import Clock
 from ucdive.learn.backend import require_backend
 from ucdive.learn.mbgcn.diving.predictor import root_graph
-from ucdive.learn.pigcn.predictor import graph_for
+from ucdive.learn.pigcn.predictor import Design
 from ucdive.model.grid import Grid
 
 log = logging.getLogger("ucdive.study")
@@ -30,17 +30,13 @@ def run(plan: Plan) -> None:
 
 def _measure(case: ucdive.Case) -> dict[str, Any]:
     require_backend()
-    import torch
-
     from ucdive.learn.mbgcn.dgl_network import MbGcnNetwork
-    from ucdive.learn.pigcn.dgl_networks import build_network, to_inputs
+    from ucdive.learn.pigcn.fit import build_network, outputs_of
 
     def pi_gcn(architecture: str) -> int:
-        graph, network = (
-            graph_for(architecture, case, Grid(case, SECURITY)),
-            build_network(architecture),
-        )
-        return _peak(lambda: network(to_inputs(graph, torch.device("cpu")))[0])
+        design = Design(architecture, features=1)  # those that pass messages between buses
+        graph, network = design.graph(case, Grid(case, SECURITY)), build_network(design)
+        return _peak(lambda: outputs_of(network, graph)[0])
 
     root, part = root_graph(case, Grid(case, SECURITY), Clock(math.inf))
     whole = root.graph(np.unique(root.mip.matrix.indices))

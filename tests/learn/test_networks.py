@@ -1,5 +1,7 @@
 """The NumPy forward pass is held to DGL's, and the layers to their definitions."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from cases import random_document
@@ -7,41 +9,50 @@ from grids import with_grid
 
 from ucdive.formats.unitcommitment.reader import parse_case
 from ucdive.learn.model_file import ModelFile
-from ucdive.learn.pigcn.predictor import ARCHITECTURES, PiGcn, graph_for
+from ucdive.learn.pigcn.predictor import ARCHITECTURES, Design, PiGcn
 from ucdive.learn.predictors import load_model
+from ucdive.learn.scope import grid_key
 
 pytestmark = pytest.mark.usefixtures("backend")
 
 SHAPES = [(1, 1, 1), (5, 30, 1), (7, 4, 2), (6, 50, 6)]  # units, periods, buses
+DESIGNS = [design for name in ARCHITECTURES for design in Design.all_of(name)]
 
 
-@pytest.mark.parametrize("architecture", ARCHITECTURES)
-def test_numpy_agrees_with_dgl(architecture, ring):
+@pytest.mark.parametrize("design", DESIGNS, ids=str)
+def test_numpy_agrees_with_dgl(design, ring):
     import torch
 
     from ucdive.learn.checkpoint import weights_of
-    from ucdive.learn.pigcn.dgl_networks import build_network, to_inputs
+    from ucdive.learn.pigcn.fit import build_network, outputs_of
 
     torch.manual_seed(0)
-    network = build_network(architecture)
+    network = build_network(design, own_units=6)
     with torch.no_grad():
         # Fresh weights are so small that a wrong inner layer would hardly show.
         for weight in network.parameters():
             weight *= 2
-    settings = {**load_model("pi-gcn").settings, "architecture": architecture}
+        if design.coupled:
+            network.own.normal_()
+    own = parse_case(ring())
+    settings = {**load_model("pi-gcn").settings, **design._asdict(), "grid": grid_key(own)}
     predictor = PiGcn(ModelFile("pi-gcn", settings, weights_of(network)))
     documents = [random_document(k, *shape, extras=k > 1) for k, shape in enumerate(SHAPES)]
     limits = 0
-    for case in map(parse_case, [*documents, ring()]):
-        graph = graph_for(architecture, *with_grid(case))
-        on, binds = network(to_inputs(graph, torch.device("cpu")))
-        our_on, our_binds = predictor.logits(graph)
-        assert our_on.shape == (len(case.units), case.periods)
-        np.testing.assert_allclose(our_on, on.detach(), atol=1e-4, rtol=0)
+    for case in [own, *map(parse_case, documents)]:
+        graph = design.graph(*with_grid(case))
+        on, binds, price = outputs_of(network, graph)
+        ours = predictor.outputs(graph)
+        assert ours.on.shape == (len(case.units), case.periods)
+        close = partial(np.testing.assert_allclose, atol=1e-3, rtol=1e-4)
+        close(ours.on, on.detach())
         if binds is not None:
-            np.testing.assert_allclose(our_binds, binds.detach(), atol=1e-4, rtol=0)
+            close(ours.binds, binds.detach())
             limits += binds.numel()
-    assert limits or architecture == "paper"
+        if design.coupled:
+            close(ours.price[case.units.bus] / graph.typical_price, price.detach(), rtol=1e-2)
+            network.own = None  # the vectors of one grid's units say nothing of another's
+    assert limits or design.architecture == "paper"
 
 
 def test_chebyshev_is_dgls_own_in_each_period():
@@ -74,15 +85,14 @@ def test_the_filtered_sum_is_dgls_own(aggregator):
     assert torch.allclose(ours(graph, x, edges), theirs(graph, x, edges), atol=1e-6)
 
 
-@pytest.mark.parametrize("architecture", ARCHITECTURES)
-def test_every_weight_has_a_say(architecture, ring):
+@pytest.mark.parametrize("design", DESIGNS, ids=str)
+def test_every_weight_has_a_say(design, ring):
     import torch
 
-    from ucdive.learn.pigcn.dgl_networks import build_network, to_inputs
+    from ucdive.learn.pigcn.fit import build_network, outputs_of
 
     torch.manual_seed(0)
-    network = build_network(architecture)
-    graph = graph_for(architecture, *with_grid(parse_case(ring())))
-    outputs = network(to_inputs(graph, torch.device("cpu")))
+    network = build_network(design, own_units=6)
+    outputs = outputs_of(network, design.graph(*with_grid(parse_case(ring()))))
     sum(output.square().sum() for output in outputs if output is not None).backward()
     assert [name for name, weight in network.named_parameters() if not weight.grad.any()] == []

@@ -15,7 +15,7 @@ from ucdive.case.horizon import with_horizon
 from ucdive.case.records import Security
 from ucdive.formats.unitcommitment.reader import parse_case, read_case
 from ucdive.learn.data.solved import solved_days
-from ucdive.learn.pigcn.features import physical_graph
+from ucdive.learn.pigcn.predictor import Design
 from ucdive.learn.predictors import load_model, load_predictor
 from ucdive.learn.scope import grid_key
 from ucdive.search.guess.offers import Offers
@@ -60,7 +60,8 @@ def test_margins_are_those_of_the_best_plans(ring):
     np.testing.assert_allclose(answer.margin, expected, atol=1e-3)
 
 
-def test_features_depend_on_neither_currency_nor_size(ring):
+@pytest.mark.parametrize("design", Design.all_of("transfer"), ids=str)
+def test_features_depend_on_neither_currency_nor_size(design, ring):
     def scaled(power, money):
         document = ring()
         document["Parameters"]["Power balance penalty ($/MW)"] = 1000 * money / power
@@ -71,10 +72,10 @@ def test_features_depend_on_neither_currency_nor_size(ring):
                 factor = power if key.endswith("(MW)") else money if key.endswith("($)") else 0
                 if factor:
                     element[key] = (factor * np.array(element[key])).tolist()
-        return physical_graph(*with_grid(parse_case(document)))
+        return design.graph(*with_grid(parse_case(document)))
 
     one, other = scaled(1, 1), scaled(8, 1024)
-    for part in ("unit", "bus", "edge"):
+    for part in ("unit", "price", "limit_price") if design.coupled else ("unit", "bus", "edge"):
         np.testing.assert_allclose(getattr(one, part), getattr(other, part), atol=1e-3)
     np.testing.assert_allclose(one.candidates.features, other.candidates.features, atol=1e-3)
 

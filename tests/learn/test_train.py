@@ -4,16 +4,21 @@ import json
 import shutil
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
+from grids import with_grid
 
 import ucdive
 from ucdive.learn.data.solved import solved_days
 from ucdive.learn.model_file import read_model
-from ucdive.learn.pigcn.samples import cost_weight
+from ucdive.learn.pigcn.samples import cost_weight, unit_prices
 from ucdive.learn.pigcn.training import temperature, train_pi_gcn
 from ucdive.learn.predictors import load_model
+from ucdive.learn.scope import grid_key
+from ucdive.options import Options
+from ucdive.runs.collect import collect
 from ucdive.runs.evaluate import score
 
 
@@ -79,6 +84,40 @@ def test_a_fine_tune_starts_from_its_parent_and_keeps_its_record(backend, cli, f
     assert (last["folder"], last["days"]) == ("few", 2)
     name = "weights.embed.weight"
     np.testing.assert_allclose(tuned.arrays[name], parent.arrays[name], atol=0.01)
+
+
+def test_a_fine_tune_knows_its_own_units_only_on_one_grid(backend, ring, few, tmp_path):
+    one, both, other = tmp_path / "one.h5", tmp_path / "both.h5", tmp_path / "other"
+    train_pi_gcn([few], one, epochs=1)
+    tuned = read_model(one)
+    assert tuned.settings["grid"] == grid_key(solved_days([few], "train")[0].case())
+    assert tuned.arrays["weights.own"].any()
+    other.mkdir()
+    for day in (1, 2, 3):
+        (other / f"2020-01-0{day}.json").write_text(json.dumps(ring(units=7)))
+    assert ucdive.solve(other / "2020-01-01.json", model=one, jobs=1).model == "pi-gcn"
+    assert collect(other, Options(model="lp"), jobs=1) == []
+    train_pi_gcn([few, other], both, epochs=1, start=one)
+    assert "grid" not in read_model(both).settings
+    train_pi_gcn([other], both, epochs=1, start=one)
+    assert read_model(both).arrays["weights.own"].shape[0] == 7
+
+
+def test_a_released_model_is_fine_tuned_in_its_own_design(backend, few, tmp_path):
+    released = Path(__file__).with_name("stored") / "pi-gcn-1.h5"
+    train_pi_gcn([few], tmp_path / "tuned.h5", epochs=1, start=released)
+    tuned = read_model(tmp_path / "tuned.h5")
+    assert tuned.settings["features"] == 1
+    assert "weights.st_first.linear.weight" in tuned.arrays
+
+
+def test_a_labels_prices_are_those_of_its_solve(days):
+    solved = max(solved_days([days], "train"), key=lambda day: len(day.label.binding))
+    case, grid = with_grid(solved.case())
+    lmp = ucdive.solve(case, model="lp", jobs=1).prices.lmp[case.units.bus]
+    assert np.ptp(lmp, axis=0).max() > 1
+    np.testing.assert_allclose(unit_prices(case, grid, solved.label), lmp, atol=1e-6)
+    assert unit_prices(case, grid, replace(solved.label, prices=None)) is None
 
 
 def test_bad_requests_are_named(cli, few, knn_file, tmp_path):

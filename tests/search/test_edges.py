@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from cases import random_document
@@ -75,13 +77,21 @@ def test_storage_modes_need_no_mip_solver(monkeypatch):
     assert np.any(result.schedule.discharge > 1)
 
 
-def test_the_default_leaves_the_grid_out_beyond_its_training():
+def test_the_default_asks_the_network_only_where_it_pays():
+    def answered(case, **options):
+        return ucdive.solve(case, gap=0.05, jobs=1, **options).model
+
     document = random_document(1, units=8, periods=24, buses=1)
-    assert ucdive.solve(parse_case(document), gap=0.05, jobs=1).model == "pi-gcn"
-    document["Buses"] |= {f"spare{k}": {"Load (MW)": 0} for k in range(3000)}
-    case = parse_case(document)
-    assert ucdive.solve(case, gap=0.05, jobs=1).model == "lp"
-    assert ucdive.solve(case, model="pi-gcn", gap=0.05, jobs=1).model == "pi-gcn"
+    document["Reserves"] = {"r": {"Type": "spinning", "Amount (MW)": 5}}
+    for unit in document["Generators"].values():
+        unit["Reserve eligibility"] = ["r"]
+    plain = parse_case(document)
+    assert (answered(plain), answered(plain, search="paper")) == ("lp", "pi-gcn")
+    capped = replace(plain.reserves, cap=np.full(plain.reserves.cap.shape, 4.0))
+    assert answered(replace(plain, reserves=capped)) == "pi-gcn"
+    document["Buses"] |= {f"spare{k}": {"Load (MW)": 0} for k in range(7000)}
+    large = replace(parse_case(document), reserves=capped)
+    assert (answered(large), answered(large, model="pi-gcn")) == ("lp", "pi-gcn")
 
 
 def test_the_default_is_quiet_about_parts_that_its_network_never_saw(caplog):

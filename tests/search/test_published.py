@@ -30,7 +30,8 @@ def test_the_published_cost_is_met_within_the_gap(data, name):
 
 @pytest.mark.parametrize(("day", "best"), [("02-01", 19_109_229), ("08-01", 26_172_525)])
 def test_the_papers_grid_with_exact_factors_and_the_bundled_network(data, day, best):
-    result = ucdive.solve(data / f"instances/matpower/case1354pegase/2017-{day}.json.gz")
+    path = data / f"instances/matpower/case1354pegase/2017-{day}.json.gz"
+    result = ucdive.solve(path, model="pi-gcn")
     assert (result.status, result.model) == ("optimal", "pi-gcn")
     assert result.bound <= best + 1
     assert result.objective <= best * 1.001

@@ -4,16 +4,18 @@ import logging
 from functools import cache
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
+from ucdive.case.parts import parts_used
 from ucdive.case.records import Case
 from ucdive.clock import Clock
 from ucdive.errors import InputError
 from ucdive.files import PathLike
-from ucdive.learn.model_file import ModelFile, read_model
-from ucdive.learn.scope import read_ranges, unseen_parts
 from ucdive.model.grid import Grid
 from ucdive.search.guess.prediction import Prediction
+
+if TYPE_CHECKING:  # most solves read no model, and importing HDF5 would take some of their time
+    from ucdive.learn.model_file import ModelFile
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +33,9 @@ KINDS = {
     "mb-gcn": "ucdive.learn.mbgcn.diving.predictor:MbGcn",
 }
 WEIGHTS = Path(__file__).with_name("weights")
+# These keep units running that prices alone would stop, which the cheap dispatch misjudges.
+# Without them it guesses as well as the network does, or the ascent replaces either guess.
+_PAYING_PARTS = frozenset({"down reserves", "reserve caps"})
 
 
 def load_predictor(name_or_path: PathLike) -> Predictor:
@@ -45,7 +50,11 @@ def load_predictor(name_or_path: PathLike) -> Predictor:
 
 
 def _where_it_pays(case: Case, grid: Grid, clock: Clock | None = None) -> Prediction | None:
-    """The bundled PI-GCN, within the size and the parts of the model that it was trained on."""
+    """The bundled PI-GCN, on cases like the validation days on which it saved time."""
+    if _PAYING_PARTS.isdisjoint(parts_used(case)):
+        return None
+    from ucdive.learn.scope import read_ranges, unseen_parts
+
     model = load_model("pi-gcn")
     ranges = read_ranges(model)
     if len(case.buses) > ranges["buses"][1] or unseen_parts(case, ranges):
@@ -54,10 +63,10 @@ def _where_it_pays(case: Case, grid: Grid, clock: Clock | None = None) -> Predic
     return resolve_name(KINDS[model.kind])(model)(case, grid, clock)
 
 
-def load_model(name_or_path: PathLike) -> ModelFile:
+def load_model(name_or_path: PathLike) -> "ModelFile":
     """A bundled model by its kind, or any model by its path."""
     if not (isinstance(name_or_path, str) and name_or_path in KINDS):
-        return read_model(name_or_path)
+        return _read(name_or_path)
     bundled = WEIGHTS / f"{name_or_path}.h5"
     if not bundled.is_file():
         raise InputError(
@@ -67,6 +76,10 @@ def load_model(name_or_path: PathLike) -> ModelFile:
     return _read_bundled(bundled)
 
 
-@cache  # scenarios and simulations ask for it once for each case
-def _read_bundled(path: Path) -> ModelFile:
+def _read(path: PathLike) -> "ModelFile":
+    from ucdive.learn.model_file import read_model
+
     return read_model(path)
+
+
+_read_bundled = cache(_read)  # scenarios and simulations ask for it once for each case

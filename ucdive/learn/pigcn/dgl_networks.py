@@ -1,4 +1,4 @@
-"""PI-GCN in DGL: the transferable network, and the paper's own."""
+"""The PI-GCNs that pass messages between buses, in DGL: features version 1, and the paper's."""
 
 from typing import NamedTuple
 
@@ -135,7 +135,3 @@ class Paper(nn.Module):
         ):
             x = second(spatial(grid, first(x)))
         return self.st_out(x.flatten(1)).relu()
-
-
-def build_network(architecture: str) -> nn.Module:
-    return Paper() if architecture == "paper" else Transfer(architecture == "transfer")

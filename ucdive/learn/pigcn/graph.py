@@ -1,8 +1,10 @@
-"""What a PI-GCN reads: the grid as a graph, with features on buses, lines and units."""
+"""What a PI-GCN reads, which is the grid as a graph, and what it answers."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ucdive.arrays import Ints, Tensor
 from ucdive.case.records import Case
@@ -37,6 +39,35 @@ class Graph:
     share: Tensor  # (G,) of the fleet's capacity
     candidates: Candidates | None = None
     price: Tensor | None = None  # (B, T) of the cheap dispatch, in $/MW per period
+
+
+@dataclass(frozen=True, eq=False)
+class Coupled:
+    """Units and candidate limits as the two sides of a graph. Prices are the cheap dispatch's."""
+
+    unit: Tensor  # (G, T, channels)
+    share: Tensor  # (G,) of the fleet's capacity
+    candidates: Candidates
+    edges: csr_array  # (M, G) the larger shift factors
+    grid: str  # see `scope.grid_key`
+    unit_bus: Ints
+    typical_price: float  # in $/MW per period; the unit of the next two
+    price: Tensor  # (B, T)
+    limit_price: Tensor  # (M, T)
+    factors: Tensor  # (M, B)
+
+    @property
+    def pools(self) -> Tensor:
+        """(T, 2, G) weights of two means: of all capacity, and of that near the margin."""
+        near = self.share / (1 + np.square(3 * self.unit[..., 0].T))
+        pools = np.stack([np.broadcast_to(self.share, near.shape), near], axis=1)
+        return pools / pools.sum(axis=2, keepdims=True)
+
+
+class Outputs(NamedTuple):
+    on: Tensor  # (G, T) logits that each unit runs, before calibration
+    binds: Tensor | None = None  # (M, T) logits that each candidate limit binds
+    price: Tensor | None = None  # (B, T) in $/MW per period
 
 
 def edge_ends(case: Case) -> tuple[Ints, Ints]:

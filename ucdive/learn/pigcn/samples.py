@@ -3,15 +3,17 @@
 import logging
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
-from ucdive.arrays import Bools
+from ucdive.arrays import Bools, Floats
+from ucdive.case.records import Case
 from ucdive.learn.data.labels import Label
 from ucdive.learn.data.solved import Solved
-from ucdive.learn.pigcn.graph import Candidates, Graph
-from ucdive.learn.pigcn.predictor import graph_for
+from ucdive.learn.pigcn.graph import Candidates, Coupled, Graph
+from ucdive.learn.pigcn.predictor import Design
 from ucdive.learn.scope import grid_key, measure
 from ucdive.model.grid import Grid
 
@@ -23,27 +25,35 @@ _UNKNOWN_GAP = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    graph: Graph
+    graph: Graph | Coupled
     on: Bools  # (G, T)
     binds: Bools | None  # (M, T) for the graph's candidate limits
+    price: Floats | None  # (G, T) at the units' buses, in $/MW per period
     weight: float
     grid: str
     measures: dict[str, float]
 
 
-def make_samples(days: Sequence[Solved], architecture: str) -> list[Sample]:
+def make_samples(days: Sequence[Solved], design: Design) -> list[Sample]:
     samples = []
     for count, solved in enumerate(days, 1):
         case, label = solved.case(), solved.label
-        graph = graph_for(architecture, case, Grid(case, label.security))
+        graph = design.graph(case, grid := Grid(case, label.security))
         binds = _binds(graph.candidates, label) if graph.candidates else None
-        weight = cost_weight(label)
-        samples.append(
-            Sample(graph, label.commitment, binds, weight, grid_key(case), measure(case))
-        )
+        price = unit_prices(case, grid, label) if design.coupled else None
+        about = cost_weight(label), grid_key(case), measure(case)
+        samples.append(Sample(graph, label.commitment, binds, price, *about))
         if count % 50 == 0:
             log.info("read %d of %d days", count, len(days))
-    return samples
+    return _within_grids(samples)
+
+
+def _within_grids(samples: list[Sample]) -> list[Sample]:
+    """Where bounds are weak every gap is wide, so a label is weighed against its grid's best."""
+    best: dict[str, float] = {}
+    for sample in samples:
+        best[sample.grid] = max(best.get(sample.grid, 0), sample.weight)
+    return [replace(sample, weight=sample.weight / best[sample.grid]) for sample in samples]
 
 
 def cost_weight(label: Label) -> float:
@@ -52,6 +62,23 @@ def cost_weight(label: Label) -> float:
     On raw costs the weight underflows, and would favour days of low load over good labels.
     """
     return math.exp(-_BETA * (_UNKNOWN_GAP if label.gap is None else np.clip(label.gap, 0, 0.2)))
+
+
+def unit_prices(case: Case, grid: Grid, label: Label) -> Floats | None:
+    """(G, T) the prices at the units' buses, if the label has them."""
+    if label.prices is None:
+        return None
+    bus, island = case.units.bus, case.buses.island
+    first = np.unique(island, return_index=True)[1][island[bus]]
+    price = label.prices.energy[island[bus]].astype(float)
+    grid.prepare(label.binding)
+    factors = cache(grid.factors)  # a limit binds in many periods
+    begins = np.unique(grid.topology, return_index=True)[1][grid.topology].tolist()
+    paid = label.direction * label.prices.binding
+    for (line, outage, period), amount in zip(label.binding.tolist(), paid, strict=True):
+        row = factors(line, outage, begins[period])
+        price[:, period] -= amount * (row[bus] - row[first])
+    return price * case.step_hours
 
 
 def _binds(candidates: Candidates, label: Label) -> Bools:

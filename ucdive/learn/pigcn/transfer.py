@@ -1,4 +1,4 @@
-"""The forward pass of the transferable PI-GCN. `dgl_networks.Transfer` is its twin."""
+"""The forward pass of the PI-GCN for features version 1. `dgl_networks.Transfer` is its twin."""
 
 import numpy as np
 
