@@ -13,7 +13,9 @@ from ucdive.search.relaxation.restricted import RestrictedLp
 from ucdive.search.relaxation.submodel import Fixing
 
 # Strong branching: candidates at a node, and pivots for each side, which show most of its rise.
-_TRIALS, _PIVOTS = 5, 120
+_TRIALS, _PIVOTS = 2, 120
+
+Cell = tuple[int, int]  # unit, period
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +54,9 @@ class StrongBranching:
         moves, incumbent = np.stack([on, 1 - on]), state.incumbent
         if self._rise is None:
             self._rise = np.full(moves.shape, np.nan)
-        for unit, period in weightiest(on, open_, state.size, ~np.isnan(self._rise[0]))[
-            : self._trials
-        ]:
-            tried = try_both(fork, unit, period)
+        untried = _weightiest(on, open_, state.size, ~np.isnan(self._rise[0]))
+        for unit, period in self.ranked(fork, untried)[: self._trials]:
+            tried = _try_both(fork, unit, period)
             self._rise[:, unit, period] = tried / moves[:, unit, period]
             if point.objective + tried.min() >= incumbent.target:  # it ends the node
                 break
@@ -64,8 +65,12 @@ class StrongBranching:
         unit, period = map(int, np.unravel_index(best, on.shape))
         return Split(unit, period, tuple(rises[:, unit, period]))
 
+    def ranked(self, fork: Fork, candidates: list[Cell]) -> list[Cell]:
+        """In the order in which they are worth trying. They come with the most MW first."""
+        return candidates
 
-def try_both(fork: Fork, unit: int, period: int) -> Floats:
+
+def _try_both(fork: Fork, unit: int, period: int) -> Floats:
     """(2,) by how much the LP rises within a few pivots, with the unit off and on."""
     lp, before, cost = fork.lp, fork.point.objective, fork.lp.state.incumbent.cost
     back, rises = lp.bookmark(), np.full(2, abs(before))
@@ -85,7 +90,7 @@ def score(fork: Fork, rises: Floats) -> Floats:
     return np.maximum(rises, floor).prod(axis=0)
 
 
-def weightiest(on: Floats, open_: Bools, size: Floats, tried: Bools) -> list[tuple[int, int]]:
+def _weightiest(on: Floats, open_: Bools, size: Floats, tried: Bools) -> list[Cell]:
     """For each unit, one fractional period that is not tried yet. The most MW come first."""
     weight = np.minimum(on, 1 - on) * open_
     around = np.pad(weight, ((0, 0), (1, 1)))

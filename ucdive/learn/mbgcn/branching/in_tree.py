@@ -1,4 +1,4 @@
-"""Neural branching in ucdive's own tree, where it takes the place of strong branching's LPs."""
+"""Neural branching in ucdive's own tree, where it chooses what strong branching tries."""
 
 import logging
 from dataclasses import replace
@@ -9,9 +9,11 @@ from ucdive.arrays import Ints
 from ucdive.learn.mbgcn.forward import Convolution
 from ucdive.learn.mbgcn.graph import Bipartite
 from ucdive.learn.mbgcn.root import Root
-from ucdive.search.proof.branching import Fork, Split, StrongBranching
+from ucdive.search.proof.branching import Cell, Fork, StrongBranching
 
 log = logging.getLogger(__name__)
+
+_SCORED = 8  # candidates at a node
 
 
 def fork_graph(fork: Fork, targets: Ints) -> Bipartite:
@@ -31,18 +33,20 @@ def fork_graph(fork: Fork, targets: Ints) -> Bipartite:
     return Root(lp, no_limits, point.x, *duals, point.basic_columns).graph(targets)
 
 
-class TreeRule:
-    def __init__(self, network: Convolution) -> None:
-        self._network = network
-        self._fallback: StrongBranching | None = None
+class TreeRule(StrongBranching):
+    """Left to choose alone, the network grows far larger trees on congested grids."""
 
-    def __call__(self, fork: Fork) -> Split:
-        if self._fallback is None:
-            state = fork.lp.state
-            unit, period = np.nonzero(state.fractional(fork.point.x))
-            scores = self._network(fork_graph(fork, state.problem.on[unit, period]))
-            if np.isfinite(scores).all():
-                return Split(int(unit[scores.argmax()]), int(period[scores.argmax()]))
+    def __init__(self, network: Convolution) -> None:
+        super().__init__()
+        self._network: Convolution | None = network
+
+    def ranked(self, fork: Fork, candidates: list[Cell]) -> list[Cell]:
+        if self._network is None or not candidates:
+            return candidates
+        unit, period = np.transpose(candidates[:_SCORED])
+        scores = self._network(fork_graph(fork, fork.lp.problem.on[unit, period]))
+        if not np.isfinite(scores).all():
             log.warning("the brancher's scores are not finite; strong branching takes over")
-            self._fallback = StrongBranching()
-        return self._fallback(fork)
+            self._network = None
+            return candidates
+        return [candidates[at] for at in np.argsort(-scores, kind="stable").tolist()]
