@@ -24,7 +24,7 @@ class Contest(NamedTuple):
     limit: float = 15.0
 
 
-# The gaps are those that `lp` proves within the limit on most validation days.
+# The gaps are wide enough for `lp` to prove most days within the limit.
 OWN_GRIDS = tuple(
     Contest(days, gap, ("own",), ("lp", "knn", "yesterday"), ("no-graph",))
     for days, gap in zip(OWN, (0.002, 0.03, 0.05), strict=True)
@@ -51,13 +51,15 @@ def write_page(runs: Runs) -> None:
 
 
 def _row(contest: Contest, methods: list[str], runs: Runs) -> list[str]:
-    cells = []
-    for own in (_of(contest, runs, method) for method in methods):
+    """Where some methods ran only once, all show that run, as the machine's speed drifts."""
+    cells, shown = [], " 0" if contest.once else ""
+    for own in (_of(contest, runs, method + shown) for method in methods):
         proven = f"{sum(run.status == 'optimal' for run in own)} of {len(own)}"
-        cells.append(f"{_mean(own):.2f} s ({proven})" if own else "not run")
-    rival, learned = (_of(contest, runs, m) for m in (best_rival(contest, runs), methods[-1]))
-    speed_up = f"{_mean(rival) / _mean(learned):.2f}"
-    return [contest.days.name, f"{100 * contest.gap:g}%", *cells, speed_up]
+        cells.append(f"{_mean(own):.2f} s ({proven})")
+    best = best_rival(contest, runs)
+    speed_up = _mean(_of(contest, runs, best)) / _mean(_of(contest, runs, methods[-1]))
+    against = f" over {best}" if len(contest.rivals) > 1 else ""
+    return [contest.days.name, f"{100 * contest.gap:g}%", *cells, f"{speed_up:.2f}{against}"]
 
 
 def _of(contest: Contest, runs: Runs, method: str) -> list[Run]:
