@@ -99,7 +99,7 @@ def solve(
         lodf_cutoff: Treat smaller outage factors as zero.
         formulation: "tight", or "state-transition" for the paper's model.
         search: "prove", or "paper" for its Algorithm 1, which gives no bound.
-        branching: SCIP's branching rule: "relpscost", "neural" or a model file.
+        branching: The branching rule: SCIP's "relpscost", "neural" or a model file.
         start: A result or solution file of a similar case, whose commitments and binding
             limits guide the search. Elements are matched by name. It never changes the problem.
         after: The result or solution file of the day before, which sets the initial state.

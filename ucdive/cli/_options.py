@@ -95,7 +95,7 @@ _SOLVER_OPTIONS = (
         default="relpscost",
         show_default=True,
         metavar="relpscost|neural|FILE",
-        help="SCIP's branching rule. A learned one puts every MIP in SCIP.",
+        help="The branching rule. A learned one also puts every MIP in SCIP.",
     ),
 )
 
