@@ -44,7 +44,7 @@ def test_numpy_agrees_with_dgl(design, ring):
         on, binds, price = outputs_of(network, graph)
         ours = predictor.outputs(graph)
         assert ours.on.shape == (len(case.units), case.periods)
-        close = partial(np.testing.assert_allclose, atol=1e-3, rtol=1e-4)
+        close = partial(np.testing.assert_allclose, atol=1e-4, rtol=0)
         close(ours.on, on.detach())
         if binds is not None:
             close(ours.binds, binds.detach())
