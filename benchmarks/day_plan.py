@@ -47,9 +47,7 @@ TRAINING = (
     DaySet("rts_gmlc", "pglib-uc/rts_gmlc/2020-07-06", 24, gap=0.011, time_limit=15),
     DaySet("ca", "pglib-uc/ca/2014-09-01_reserves_3", 12, time_limit=8),
 )
-# No network is trained on this grid. It shows, while tuning, what carries over to another.
-TRIED = _matpower("case2746wop", 2, 12, 0.001, 6)
-# Nor on these, of which only the test days are solved. The August days are the harder ones.
+# No network is trained on these, and only their test days are solved. August's are the harder.
 UNSEEN = tuple(
     _matpower(grid, 8, 120, 0.001, 20) for grid in ("case2869pegase", "case3012wp", "case3375wp")
 )
